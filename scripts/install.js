@@ -1,0 +1,13 @@
+// Lets `npm start` and `npm test` work in a fresh clone: installs the dependencies if any is missing.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+
+const root = new URL('../', import.meta.url);
+const { dependencies, devDependencies } = JSON.parse(readFileSync(new URL('package.json', root), 'utf8'));
+const isInstalled = (name) => existsSync(new URL(`node_modules/${name}/package.json`, root));
+
+if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
+  // npm's own output goes to standard error, so that standard output carries records only.
+  const { status } = spawnSync('npm ci --include=dev', { cwd: root, shell: true, stdio: ['ignore', 2, 2] });
+  process.exit(status ?? 1);
+}

@@ -1,0 +1,64 @@
+import { z } from 'zod';
+import { parseDuration } from './duration.js';
+
+/*
+ * The kinds of value that a setting can take. A stage declares its settings once, as an object of these:
+ *
+ *     minCoverage: share().default(0.1).describe('least share of bins that a station needs')
+ *
+ * That line makes the flag `--min-coverage`, the YAML key `min-coverage`, its help text and its JSON Schema.
+ * Flags arrive as text, so every kind also accepts its value written as text.
+ */
+
+/** The checked values of a group of settings. */
+export type Settings<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
+
+const fromNumeral = (value: unknown) =>
+  typeof value === 'string' && value.trim() !== '' && Number.isFinite(Number(value)) ? Number(value) : value;
+
+export function text(placeholder: string) {
+  const error = 'expected text';
+  return z.string({ error }).min(1, { error }).meta({ placeholder });
+}
+
+export function choice<const Options extends readonly [string, ...string[]]>(...options: Options) {
+  return z.enum(options, { error: `expected one of ${options.join(', ')}` }).meta({ placeholder: options.join('|') });
+}
+
+/** A flag without a value. */
+export function toggle() {
+  return z.boolean({ error: 'expected true or false' }).meta({ toggle: true });
+}
+
+export function integer(min: number, max = 2 ** 31 - 1) {
+  const error = `expected a whole number from ${min} to ${max}`;
+  return z.preprocess(fromNumeral, z.int({ error }).min(min, { error }).max(max, { error })).meta({ placeholder: 'N' });
+}
+
+export function real(min: number, max = Number.MAX_VALUE) {
+  const error = `expected a number ${max === Number.MAX_VALUE ? `of at least ${min}` : `from ${min} to ${max}`}`;
+  return z
+    .preprocess(fromNumeral, z.number({ error }).min(min, { error }).max(max, { error }))
+    .meta({ placeholder: 'X' });
+}
+
+export const share = () => real(0, 1);
+
+/** Text with a unit, such as `7d`; the checked value is in milliseconds. Give a default with `.prefault('7d')`. */
+export function duration() {
+  const error = 'expected a duration with a unit, such as 30s, 15m, 1h or 7d';
+  return z
+    .preprocess((value) => (value === 0 ? '0' : value), z.string({ error }))
+    .transform(parseDuration)
+    .pipe(z.number({ error }))
+    .meta({ placeholder: 'DURATION' });
+}
+
+/** A list, or its items joined by commas. */
+export function list(placeholder: string) {
+  const split = (joined: string) => joined.split(',').map((item) => item.trim());
+  const item = z.union([z.string(), z.number().transform(String)]);
+  return z
+    .union([z.string().transform(split), z.array(item)], { error: 'expected a list, such as a,b' })
+    .meta({ placeholder });
+}
