@@ -1,4 +1,6 @@
-import * as tf from '@tensorflow/tfjs-core';
+import { InputError } from '../errors.js';
+import { startNative } from './native.js';
+import { startWasm } from './wasm.js';
 
 export type BackendChoice = 'auto' | 'node' | 'wasm';
 
@@ -8,9 +10,34 @@ export interface Backend {
   readonly reason: string;
 }
 
-/** Loads a tfjs backend and makes it the current one. */
-export async function useBackend(_choice: BackendChoice): Promise<Backend> {
-  await import('@tensorflow/tfjs-backend-wasm');
-  await tf.setBackend('wasm');
-  return { name: 'wasm', reason: 'it needs no native code' };
+let lastSwitch: Promise<unknown> = Promise.resolve();
+
+/**
+ * Loads a tfjs backend and makes it the current one, for the whole process. It may be called again, also to switch.
+ * 'auto' prefers tfjs-node and falls back to WASM; 'node' throws an InputError where tfjs-node does not run.
+ */
+export function useBackend(choice: BackendChoice): Promise<Backend> {
+  // One at a time: tfjs abandons a backend that is still starting when another is asked for.
+  const backend = lastSwitch.then(() => switchTo(choice));
+  lastSwitch = Promise.allSettled([backend]).then(() => undefined);
+  return backend;
+}
+
+async function switchTo(choice: BackendChoice): Promise<Backend> {
+  if (choice === 'wasm') {
+    await startWasm();
+    return { name: 'wasm', reason: 'it was asked for' };
+  }
+  if (choice !== 'auto' && choice !== 'node') {
+    throw new InputError(`There is no backend "${choice}". Choose auto, node or wasm.`);
+  }
+  const native = await startNative();
+  if (native.isRunning) return { name: 'node', reason: `tfjs-node works, loaded from ${native.folder}` };
+  if (choice === 'node') {
+    throw new InputError(
+      `The node backend cannot run: ${native.cause}. Build it with "npm run setup:native", or set --backend wasm.`,
+    );
+  }
+  await startWasm();
+  return { name: 'wasm', reason: `${native.cause}; "npm run setup:native" builds the native backend` };
 }
