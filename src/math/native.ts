@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -17,7 +17,7 @@ const BACKEND = 'tensorflow';
 /** TensorFlow reads these as it loads. The user's own values win. */
 const TENSORFLOW_DEFAULTS = {
   TF_CPP_MIN_LOG_LEVEL: '3',
-  // oneDNN's kernels print a notice at every log level.
+  // Left unset, TensorFlow picks oneDNN's kernels on some processors only, and they round differently.
   TF_ENABLE_ONEDNN_OPTS: '0',
   // Threads split sums, so the last bits of a result would depend on the number of cores.
   TF_NUM_INTRAOP_THREADS: '1',
@@ -44,7 +44,7 @@ export async function startNative(): Promise<NativeOutcome> {
   for (const { name, folder } of candidates) {
     if (folder === undefined || !existsSync(folder)) continue;
     try {
-      load(folder);
+      load(realpathSync(folder));
       await probe();
       running = { isRunning: true, folder };
       return running;
