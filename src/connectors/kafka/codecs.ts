@@ -1,0 +1,42 @@
+import { decompress as unzstd } from 'fzstd';
+import { snappyUncompressor } from 'hysnappy';
+import lz4 from 'lz4js';
+
+/** Java clients wrap Snappy blocks in snappy-java's stream format; librdkafka sends one bare block. */
+const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\0', 'latin1');
+const XERIAL_HEADER_BYTES = 16;
+
+let uncompress: ReturnType<typeof snappyUncompressor> | undefined;
+
+/** A block starts with its uncompressed length, as a base-128 varint. */
+function unsnappyBlock(block: Buffer): Uint8Array {
+  let length = 0;
+  for (let index = 0; index === 0 || block[index - 1] & 0x80; index++) length += (block[index] & 0x7f) * 128 ** index;
+  uncompress ??= snappyUncompressor();
+  return uncompress(block, length);
+}
+
+function unsnappy(bytes: Buffer): Uint8Array {
+  if (!bytes.subarray(0, XERIAL_MAGIC.length).equals(XERIAL_MAGIC)) return unsnappyBlock(bytes);
+  const blocks: Uint8Array[] = [];
+  for (let at = XERIAL_HEADER_BYTES; at < bytes.length; ) {
+    const end = at + 4 + bytes.readUInt32BE(at);
+    blocks.push(unsnappyBlock(bytes.subarray(at + 4, end)));
+    at = end;
+  }
+  return Buffer.concat(blocks);
+}
+
+const codecOf = (decompress: (bytes: Buffer) => Uint8Array) => () => ({
+  async decompress(bytes: Buffer): Promise<Buffer> {
+    const { buffer, byteOffset, byteLength } = decompress(bytes);
+    return Buffer.from(buffer, byteOffset, byteLength);
+  },
+});
+
+/** The codecs that kafkajs lacks, for reading. */
+export const codecs = {
+  Snappy: codecOf(unsnappy),
+  LZ4: codecOf((bytes) => lz4.decompress(bytes)),
+  ZSTD: codecOf((bytes) => unzstd(bytes)),
+};
