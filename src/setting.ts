@@ -62,3 +62,6 @@ export function list(placeholder: string) {
     .union([z.string().transform(split), z.array(item)], { error: 'expected a list, such as a,b' })
     .meta({ placeholder });
 }
+
+/** How a setting's name is spelt in flags and YAML. */
+export const kebabCase = (name: string) => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);

@@ -18,6 +18,8 @@ export interface FrameWindow {
   readonly endMs: number;
   readonly hopMs: number;
   readonly binMs: number;
+  /** Where the part that no earlier frame held begins. If absent, all of it is new. */
+  readonly freshMs?: number;
 }
 
 /** One window of one network. A station that lacks a view has a zero column in that view's `O`. */

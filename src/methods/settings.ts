@@ -1,0 +1,36 @@
+import { z } from 'zod';
+import { integer, share, text } from '../setting.js';
+import { methods } from './registry.js';
+
+export const MAX_CLUSTERS = 100;
+
+const pair = z
+  .string()
+  .regex(/^[^=]+=/)
+  .transform((text) => [text.slice(0, text.indexOf('=')), text.slice(text.indexOf('=') + 1)]);
+
+export const methodSettings = {
+  clusters: z
+    .union([z.literal('auto'), integer(1, MAX_CLUSTERS)], {
+      error: `expected auto or a whole number from 1 to ${MAX_CLUSTERS}`,
+    })
+    .default('auto')
+    .meta({ placeholder: 'N|auto' })
+    .describe('how many clusters to form'),
+  method: text('ID').default(methods[0].id).describe('how to cluster; "curvestream methods" lists the choices'),
+  param: z
+    .union(
+      [
+        z.array(pair).transform((pairs): Record<string, unknown> => Object.fromEntries(pairs)),
+        z.record(z.string(), z.unknown()),
+      ],
+      { error: 'expected NAME=VALUE' },
+    )
+    .default({})
+    .meta({ placeholder: 'NAME=VALUE', repeatable: true })
+    .describe('a parameter of the method; may be repeated'),
+  seed: integer(0).default(0).describe('seed of every random choice'),
+  minCoverage: share()
+    .default(0.1)
+    .describe("a station is clustered if it has this share of a variable's bins that hold any reading"),
+};
