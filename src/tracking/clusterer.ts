@@ -1,0 +1,129 @@
+import { InputError } from '../errors.js';
+import { tabulate } from '../math/dense.js';
+import { seededRandom } from '../math/random.js';
+import type { Coordinates, Fit, MethodEntry } from '../methods/method.js';
+import { checkParams } from '../methods/params.js';
+import { findMethod, methods } from '../methods/registry.js';
+import type { methodSettings } from '../methods/settings.js';
+import type { Settings } from '../setting.js';
+import type { Frame } from '../windows/frame.js';
+import { type Clustering, describeClustering } from './clustering.js';
+import { timeSlicer } from './pause.js';
+import { Screen } from './screening.js';
+import { Tracker, type TrackerState } from './tracker.js';
+
+export interface ClustererOptions extends Settings<typeof methodSettings> {
+  readonly labels?: ReadonlyMap<string, string>;
+  readonly coordinates?: ReadonlyMap<string, Coordinates>;
+  /** Awaited between the steps of a fit. By default it yields to the event loop now and then. */
+  readonly pause?: () => Promise<void>;
+}
+
+/** What one network needs to go on. Plain data. */
+export interface ModelState {
+  readonly method: unknown;
+  readonly tracker: TrackerState;
+}
+
+interface Model {
+  method: unknown;
+  readonly tracker: Tracker;
+  readonly screen: Screen;
+}
+
+/** The most clusters that `auto` considers. */
+const MAX_CHOSEN_CLUSTERS = 12;
+
+/** Clusters frames, each from where its network's previous frame left off. A tfjs backend must be in use. */
+export class Clusterer {
+  readonly #options: ClustererOptions;
+  readonly #entry: MethodEntry;
+  readonly #params: Record<string, unknown>;
+  readonly #pause: () => Promise<void>;
+  readonly #models = new Map<string, Model>();
+
+  constructor(options: ClustererOptions) {
+    this.#entry = findMethod(options.method);
+    this.#params = checkParams(this.#entry, options.param);
+    this.#options = { ...options, clusters: clustersFor(this.#entry, options) };
+    this.#pause = options.pause ?? timeSlicer();
+  }
+
+  get networks(): string[] {
+    return [...this.#models.keys()];
+  }
+
+  snapshot(network: string): ModelState | undefined {
+    const model = this.#models.get(network);
+    return model && { method: model.method, tracker: model.tracker.snapshot() };
+  }
+
+  /** Replaces a network's model; without a state, forgets the network. */
+  restore(network: string, state: ModelState | undefined): void {
+    if (state) this.#models.set(network, this.#newModel(state));
+    else this.#models.delete(network);
+  }
+
+  async update(frame: Frame): Promise<Clustering> {
+    const model = this.#models.get(frame.network) ?? this.#newModel();
+    this.#models.set(frame.network, model);
+    const screened = model.screen.apply(frame);
+    await this.#pause();
+    const fit = await this.#fit(screened.frame, model.method);
+    if (fit) model.method = fit.state;
+    const outcome = fit && { fit, tracked: model.tracker.update(screened.frame.stations, fit.memberships) };
+    await this.#pause();
+    return describeClustering(frame, screened, outcome, this.#options);
+  }
+
+  #newModel(state?: ModelState): Model {
+    const { clusters, minCoverage } = this.#options;
+    const tracker = new Tracker(clusters !== 'auto', state?.tracker);
+    return { method: state?.method, tracker, screen: new Screen(minCoverage) };
+  }
+
+  async #fit(frame: Frame, previous: unknown): Promise<Fit | undefined> {
+    const n = frame.stations.length;
+    if (n === 0) return undefined;
+    if (n === 1 || frame.views.length === 0) {
+      // Nothing tells these stations apart.
+      return { state: previous, memberships: tabulate(n, 1, () => 1), objectives: [], converged: true };
+    }
+    refuseBeyondLimit(this.#entry, n);
+    const method = await this.#entry.load();
+    const { clusters, seed, labels, coordinates } = this.#options;
+    // A non-finite model is never kept; it may come from the warm start, so a cold one gets a turn.
+    for (const start of new Set([previous, undefined])) {
+      const context = {
+        clusters: Math.min(n, clusters === 'auto' ? MAX_CHOSEN_CLUSTERS : clusters),
+        chooseClusters: clusters === 'auto',
+        params: this.#params,
+        random: seededRandom(seed, frame.window?.startMs ?? 0),
+        labels,
+        coordinates,
+        pause: this.#pause,
+      };
+      const fit = await method(frame, context, start);
+      if (fit.memberships.data.every(Number.isFinite) && fit.objectives.every(Number.isFinite)) return fit;
+    }
+    return undefined;
+  }
+}
+
+/** With `auto`, labels imply a number of clusters for a method that cannot choose one. */
+function clustersFor(entry: MethodEntry, { clusters, labels }: ClustererOptions): number | 'auto' {
+  if (entry.kind === 'labelling' && !labels) {
+    throw new InputError(`Method ${entry.id} learns from known stations. Name some with --labels FILE.`);
+  }
+  if (clusters !== 'auto' || entry.choosesClusters) return clusters;
+  if (labels) return new Set(labels.values()).size;
+  throw new InputError(`Method ${entry.id} cannot choose the number of clusters. Set --clusters N.`);
+}
+
+function refuseBeyondLimit({ id, maxStations }: MethodEntry, stations: number): void {
+  if (maxStations === undefined || stations <= maxStations) return;
+  throw new InputError(
+    `Method ${id} takes at most ${maxStations} stations, because its cost grows faster than their number, ` +
+      `and this network has ${stations}. Use --method ${methods[0].id}.`,
+  );
+}

@@ -1,0 +1,134 @@
+import type { Fit } from '../methods/method.js';
+import type { Frame } from '../windows/frame.js';
+import { distanceAnomaly } from './anomaly.js';
+import { levelledCurve, typicalCurves } from './curves.js';
+import { labelsOfClusters } from './labels.js';
+import {
+  type AssignmentRecord,
+  type ChangeRecord,
+  type ClusterRecord,
+  formatTime,
+  roundShare,
+  roundValue,
+  type WindowRecord,
+} from './records.js';
+import type { Screened } from './screening.js';
+import type { Tracked } from './tracker.js';
+
+/** All that is known about one frame. Stations and views are numbered as in `frame`. */
+export interface Clustering {
+  readonly frame: Frame;
+  /** One per station of the frame, in its order. */
+  readonly assignments: readonly AssignmentRecord[];
+  readonly changes: readonly ChangeRecord[];
+  readonly clusterEvents: readonly ClusterRecord[];
+  readonly summary: WindowRecord;
+  /** By cluster id: its typical curve in the readings' units, with NaN where no member has a reading. */
+  typicalCurves(view: number): ReadonlyMap<number, Float64Array>;
+  /** What the model expects a station to read in each bin, or NaN. Undefined for a station without a cluster. */
+  estimate(view: number, station: number): Float64Array | undefined;
+}
+
+/** A method's answer for the screened frame, after tracking. */
+export interface Outcome {
+  readonly fit: Omit<Fit, 'state'>;
+  readonly tracked: Tracked;
+}
+
+/** The fields that place a record in its network and window. */
+export function placeOf({ network, window }: Frame) {
+  return { network, ...(window && { windowStart: formatTime(window.startMs), windowEnd: formatTime(window.endMs) }) };
+}
+
+export function describeClustering(
+  frame: Frame,
+  screened: Screened,
+  outcome: Outcome | undefined,
+  { method, labels }: { method: string; labels?: ReadonlyMap<string, string> },
+): Clustering {
+  const place = placeOf(frame);
+  const fitted = new Int32Array(frame.stations.length).fill(-1);
+  if (outcome) for (let at = 0; at < screened.stations.length; at++) fitted[screened.stations[at]] = at;
+  const clusters = fitted.map((at) => outcome?.tracked.clusters[at] ?? -1);
+
+  const curves: Map<number, Float64Array>[] = [];
+  const curvesOf = (view: number) => {
+    curves[view] ??= typicalCurves(frame.views[view], clusters);
+    return curves[view];
+  };
+  const events = (event: ClusterRecord['event']) =>
+    (outcome?.tracked[event] ?? []).map((cluster): ClusterRecord => ({ type: 'cluster', ...place, cluster, event }));
+
+  return {
+    frame,
+    assignments: assignmentsOf(frame, screened, fitted, outcome, labels),
+    changes: (outcome?.tracked.moves ?? []).map((move) => ({ type: 'change', ...place, ...move })),
+    clusterEvents: [...events('appeared'), ...events('vanished')],
+    summary: summaryOf(frame, screened, outcome, method),
+    typicalCurves: curvesOf,
+    estimate(view, station) {
+      if (clusters[station] < 0) return undefined;
+      const fittedView = screened.views.indexOf(view);
+      if (outcome?.fit.estimate && fittedView >= 0) return outcome.fit.estimate(fittedView, fitted[station]);
+      const typical = curvesOf(view).get(clusters[station]);
+      return typical && levelledCurve(frame.views[view], station, typical);
+    },
+  };
+}
+
+function assignmentsOf(
+  frame: Frame,
+  screened: Screened,
+  fitted: Int32Array,
+  outcome: Outcome | undefined,
+  known: ReadonlyMap<string, string> | undefined,
+): AssignmentRecord[] {
+  const place = placeOf(frame);
+  const clusters = outcome?.tracked.clusters ?? new Int32Array();
+  const anomaly = outcome ? (outcome.fit.anomaly ?? distanceAnomaly(screened.frame, clusters)) : [];
+  const labels = known && (outcome?.fit.labels ?? labelsOfClusters(screened.frame.stations, clusters, known));
+  const details = outcome?.fit.details && Object.entries(outcome.fit.details);
+
+  return frame.stations.map((station, j) => {
+    const at = fitted[j];
+    const verdict =
+      outcome && at >= 0
+        ? {
+            cluster: clusters[at],
+            confidence: roundShare(outcome.tracked.confidence[at]),
+            anomaly: roundShare(anomaly[at]),
+          }
+        : { cluster: null, reason: screened.reasons[j] ?? ('fit-failed' as const), confidence: 0, anomaly: 0 };
+    return {
+      type: 'assignment',
+      ...place,
+      station,
+      ...verdict,
+      coverage: roundShare(screened.coverage[j]),
+      ...(labels && { label: labels[at] ?? null }),
+      ...(details &&
+        at >= 0 && { details: Object.fromEntries(details.map(([key, all]) => [key, roundValue(all[at])])) }),
+    };
+  });
+}
+
+function summaryOf(frame: Frame, screened: Screened, outcome: Outcome | undefined, method: string): WindowRecord {
+  const clusterSizes: Record<string, number> = {};
+  for (const cluster of outcome?.tracked.clusters ?? []) clusterSizes[cluster] = (clusterSizes[cluster] ?? 0) + 1;
+  const weights = outcome ? Array.from(outcome.fit.viewWeights ?? screened.views.map(() => 1)) : [];
+  const total = weights.reduce((sum, weight) => sum + weight, 0) || 1;
+  const weightOf = (view: number) => roundShare((weights[screened.views.indexOf(view)] ?? 0) / total);
+  const covered = screened.coverage.reduce((sum, share) => sum + share, 0);
+  return {
+    type: 'window',
+    ...placeOf(frame),
+    method,
+    stations: frame.stations.length,
+    clusterSizes,
+    viewWeights: Object.fromEntries(frame.views.map(({ variable }, view) => [variable, weightOf(view)])),
+    missing: roundShare(1 - covered / Math.max(1, frame.stations.length)),
+    objective: roundValue(outcome?.fit.objectives.at(-1) ?? 0),
+    iterations: outcome?.fit.objectives.length ?? 0,
+    converged: outcome?.fit.converged ?? false,
+  };
+}

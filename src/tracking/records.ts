@@ -1,0 +1,91 @@
+interface Placed {
+  readonly network: string;
+  /** The half-open window, in ISO 8601 and UTC. Absent for curve tables. */
+  readonly windowStart?: string;
+  readonly windowEnd?: string;
+}
+
+/** Why a station has no cluster. */
+export type Reason =
+  /** It has too few readings in this window. */
+  | 'too-little-data'
+  /** It only reports variables that are the same everywhere, while other stations report more. */
+  | 'no-variation'
+  /** The method gave a non-finite result, also from a fresh start. */
+  | 'fit-failed';
+
+export type AssignmentRecord = Placed & {
+  readonly type: 'assignment';
+  readonly station: string;
+  /** From 0 to 1: the method's belief in `cluster`. */
+  readonly confidence: number;
+  /** From 0 (ordinary) to 1; over 0.5 is worth a look. */
+  readonly anomaly: number;
+  /** The share of the window's cells, over all variables, in which the station has a reading. */
+  readonly coverage: number;
+  /** Present where labels were given; null if none applies. */
+  readonly label?: string | null;
+  /** Numbers that only some methods give, such as a lag. */
+  readonly details?: Readonly<Record<string, number>>;
+} & ({ readonly cluster: number } | { readonly cluster: null; readonly reason: Reason });
+
+/** A station has moved to another cluster. */
+export interface ChangeRecord extends Placed {
+  readonly type: 'change';
+  readonly station: string;
+  readonly from: number;
+  readonly to: number;
+}
+
+/** A cluster has gained its first member or lost its last. */
+export interface ClusterRecord extends Placed {
+  readonly type: 'cluster';
+  readonly cluster: number;
+  readonly event: 'appeared' | 'vanished';
+}
+
+/** What the model expects a station to have read in a bin where it has no reading. */
+export interface EstimateRecord extends Placed {
+  readonly type: 'estimate';
+  readonly station: string;
+  readonly variable: string;
+  /** The start of the bin, or the column heading of a curve table. */
+  readonly time: string | number;
+  readonly estimate: number;
+}
+
+/** One cluster's typical curve of one variable, in the readings' units. */
+export interface CurveRecord extends Placed {
+  readonly type: 'curve';
+  readonly cluster: number;
+  readonly variable: string;
+  /** One per bin; null where no member has a reading. */
+  readonly values: readonly (number | null)[];
+}
+
+/** The summary of a window, which follows all its other records. */
+export interface WindowRecord extends Placed {
+  readonly type: 'window';
+  readonly method: string;
+  readonly stations: number;
+  /** Members by cluster id. */
+  readonly clusterSizes: Readonly<Record<string, number>>;
+  /** By variable; they sum to 1 unless nothing was fitted. */
+  readonly viewWeights: Readonly<Record<string, number>>;
+  /** The share of cells without a reading. */
+  readonly missing: number;
+  readonly objective: number;
+  readonly iterations: number;
+  readonly converged: boolean;
+}
+
+export type OutputRecord =
+  AssignmentRecord | ChangeRecord | ClusterRecord | EstimateRecord | CurveRecord | WindowRecord;
+
+/** ISO 8601 in UTC, without a fraction where it would be zero. */
+export const formatTime = (timeMs: number) => new Date(timeMs).toISOString().replace('.000Z', 'Z');
+
+/** Shares are published to four decimals; float32 arithmetic vouches for little more. */
+export const roundShare = (share: number) => Math.round(share * 1e4) / 1e4;
+
+export const roundValue = (value: number) => Number(value.toPrecision(7));

@@ -1,0 +1,103 @@
+import type { Frame, View } from '../windows/frame.js';
+import { gatherInto, sameStations } from '../windows/stations.js';
+import type { Reason } from './records.js';
+
+/** Fewer bins than this show no shape. */
+const MIN_BINS = 3;
+
+/** The part of a frame that a method may be given, and why the rest may not. */
+export interface Screened {
+  /** Stations with enough data, sorted by name, and the views in which they differ. There may be none of either. */
+  readonly frame: Frame;
+  /** Where those stations and views stand in the whole frame. */
+  readonly stations: Int32Array;
+  readonly views: readonly number[];
+  /** Per station of the whole frame. */
+  readonly coverage: Float64Array;
+  readonly reasons: readonly (Reason | undefined)[];
+}
+
+/** Screens one network's frames. While the same stations pass, the rows it hands on keep their identity. */
+export class Screen {
+  readonly #minCoverage: number;
+  #from: readonly string[] = [];
+  #to: readonly string[] = [];
+  #rows = new WeakMap<Float32Array, { Y: Float32Array; O: Uint8Array }>();
+
+  constructor(minCoverage: number) {
+    this.#minCoverage = minCoverage;
+  }
+
+  apply(frame: Frame): Screened {
+    const n = frame.stations.length;
+    const counts = frame.views.map(({ O }) => observedBins(O, n));
+    const needed = frame.views.map(({ O }) =>
+      Math.max(Math.min(MIN_BINS, O.length), this.#minCoverage * O.filter((mask) => mask.includes(1)).length),
+    );
+    const hasEnough = (views: readonly number[]) =>
+      frame.stations.map((_, j) => views.some((v) => counts[v][j] >= needed[v]));
+
+    const allViews = [...frame.views.keys()];
+    const isCovered = hasEnough(allViews);
+    const varying = allViews.filter((v) => varies(frame.views[v], isCovered));
+    const passes = varying.length === 0 ? isCovered : hasAny(counts, varying, isCovered);
+    const byName = (a: number, b: number) => (frame.stations[a] < frame.stations[b] ? -1 : 1);
+    const stations = Int32Array.from([...passes.keys()].filter((j) => passes[j]).sort(byName));
+
+    const cells = frame.views.reduce((sum, { O }) => sum + O.length, 0);
+    return {
+      frame: this.#select(frame, stations, varying),
+      stations,
+      views: varying,
+      coverage: Float64Array.from(passes, (_, j) => counts.reduce((sum, count) => sum + count[j], 0) / cells),
+      reasons: passes.map((passed, j) => (passed ? undefined : isCovered[j] ? 'no-variation' : 'too-little-data')),
+    };
+  }
+
+  #select(frame: Frame, positions: Int32Array, views: readonly number[]): Frame {
+    const stations = Array.from(positions, (j) => frame.stations[j]);
+    if (sameStations(stations, frame.stations)) return { ...frame, views: views.map((v) => frame.views[v]) };
+    if (!sameStations(this.#from, frame.stations) || !sameStations(this.#to, stations)) {
+      this.#from = frame.stations;
+      this.#to = stations;
+      this.#rows = new WeakMap();
+    }
+    return { ...frame, stations: this.#to, views: views.map((v) => this.#selectView(frame.views[v], positions)) };
+  }
+
+  #selectView(view: View, positions: Int32Array): View {
+    const rows = view.O.map((mask, bin) => {
+      const cached = this.#rows.get(view.Y[bin]);
+      if (cached) return cached;
+      const row = {
+        Y: gatherInto(new Float32Array(positions.length), view.Y[bin], positions),
+        O: gatherInto(new Uint8Array(positions.length), mask, positions),
+      };
+      this.#rows.set(view.Y[bin], row);
+      return row;
+    });
+    return { ...view, Y: rows.map(({ Y }) => Y), O: rows.map(({ O }) => O) };
+  }
+}
+
+function observedBins(O: readonly Uint8Array[], n: number): Uint32Array {
+  const counts = new Uint32Array(n);
+  for (const mask of O) for (let j = 0; j < n; j++) counts[j] += mask[j];
+  return counts;
+}
+
+function hasAny(counts: readonly Uint32Array[], views: readonly number[], among: readonly boolean[]): boolean[] {
+  return among.map((isAmong, j) => isAmong && views.some((v) => counts[v][j] > 0));
+}
+
+function varies({ Y, O }: View, among: readonly boolean[]): boolean {
+  let first: number | undefined;
+  for (let bin = 0; bin < Y.length; bin++) {
+    for (let j = 0; j < among.length; j++) {
+      if (!among[j] || !O[bin][j]) continue;
+      first ??= Y[bin][j];
+      if (Y[bin][j] !== first) return true;
+    }
+  }
+  return false;
+}
