@@ -10,6 +10,8 @@ export interface View {
   readonly Y: readonly Float32Array[];
   /** 1 where the station has a reading in the bin, else 0. */
   readonly O: readonly Uint8Array[];
+  /** Set for a table of features, whose rows are no curve: neighbours on its grid have nothing to do with each other. */
+  readonly unordered?: boolean;
 }
 
 /** The half-open interval `[startMs, endMs)` of a frame, and the steps of the stream it came from. */

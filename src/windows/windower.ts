@@ -1,0 +1,85 @@
+import type { ReadingBatch, Series } from '../readings/batch.js';
+import type { Frame } from './frame.js';
+import { type Channel, type NetworkState, NetworkWindows, type WindowOptions } from './network-windows.js';
+
+interface Network {
+  readonly windows: NetworkWindows;
+  /** Time spent waiting for input since this network was last heard. */
+  silentMs: number;
+}
+
+interface Route extends Channel {
+  readonly network: Network;
+}
+
+/** Takes readings of any number of networks to frames. The frames do not depend on how readings are cut into batches. */
+export class Windower {
+  readonly #options: WindowOptions;
+  readonly #networks = new Map<string, Network>();
+  readonly #routes = new WeakMap<readonly Series[], (Route | undefined)[]>();
+
+  constructor(options: WindowOptions, state: ReadonlyMap<string, NetworkState> = new Map()) {
+    this.#options = options;
+    for (const [name, network] of state) this.#open(name, network);
+  }
+
+  snapshot(): Map<string, NetworkState> {
+    return new Map([...this.#networks].map(([name, { windows }]) => [name, windows.snapshot()]));
+  }
+
+  watermarksMs(): Map<string, number> {
+    return new Map([...this.#networks].map(([name, { windows }]) => [name, windows.watermarkMs]));
+  }
+
+  /** The frames that this batch completes. Readings are taken as the frames are drawn. */
+  *push(batch: ReadingBatch): Generator<Frame> {
+    const routes = this.#routes.get(batch.catalog) ?? [];
+    this.#routes.set(batch.catalog, routes);
+    while (routes.length < batch.catalog.length) routes.push(undefined);
+    for (let i = this.#addFrom(0, batch, routes); i < batch.series.length; i = this.#addFrom(i + 1, batch, routes)) {
+      yield* routes[batch.series[i]]?.network.windows.advance() ?? [];
+    }
+  }
+
+  /** Counts `waitedMs` of silence for every network, and closes the due windows of those silent for `idleMs`. */
+  *wait(waitedMs: number, idleMs: number, nowMs: number): Generator<Frame> {
+    for (const network of this.#networks.values()) {
+      network.silentMs += waitedMs;
+      if (network.silentMs < idleMs) continue;
+      network.silentMs = 0;
+      yield* network.windows.closeIdle(nowMs);
+    }
+  }
+
+  /** The last frames, at the end of the input. */
+  *finish(): Generator<Frame> {
+    for (const name of [...this.#networks.keys()].sort()) yield* this.#networks.get(name)?.windows.finish() ?? [];
+  }
+
+  /** The hot loop, kept out of the generator. Returns the first reading that moves a watermark, or the batch's length. */
+  #addFrom(first: number, { catalog, series, timesMs, values }: ReadingBatch, routes: (Route | undefined)[]): number {
+    for (let i = first; i < series.length; i++) {
+      const route = routes[series[i]] ?? this.#route(catalog[series[i]]);
+      if (!route) {
+        this.#options.onDrop({ reason: 'maxNetworks', ...catalog[series[i]], timeMs: timesMs[i], value: values[i] });
+        continue;
+      }
+      routes[series[i]] = route;
+      route.network.silentMs = 0;
+      if (route.network.windows.add(route, timesMs[i], values[i])) return i;
+    }
+    return series.length;
+  }
+
+  #route({ network: name, station, variable }: Series): Route | undefined {
+    const hasRoom = this.#networks.size < this.#options.limits.maxNetworks;
+    const network = this.#networks.get(name) ?? (hasRoom ? this.#open(name) : undefined);
+    return network && { network, station, variable, roster: undefined, slot: -1 };
+  }
+
+  #open(name: string, state?: NetworkState): Network {
+    const network = { windows: new NetworkWindows(name, this.#options, state), silentMs: 0 };
+    this.#networks.set(name, network);
+    return network;
+  }
+}
