@@ -1,0 +1,63 @@
+import { InputError } from '../../errors.js';
+import type { Conventions } from '../../readings/ambiguity.js';
+import type { Problem, ReadingBatch } from '../../readings/batch.js';
+import type { BatchBuilder } from '../../readings/builder.js';
+import { Transcoder } from '../../readings/encoding.js';
+import { StreamDecoder } from '../../readings/formats/stream.js';
+import type { InputSettings } from '../../readings/settings.js';
+import type { Understanding } from '../../readings/source.js';
+import type { InputFile } from './file.js';
+import { textOf } from './text.js';
+
+export interface InputHooks {
+  /** Told of each line that was unusable, wholly or in part. */
+  onProblem(problem: Problem): void;
+  /** Told once of each guess. */
+  onNotice(message: string): void;
+  /** Ends the reading. */
+  readonly signal?: AbortSignal;
+}
+
+export interface Decoding {
+  readonly settings: InputSettings;
+  readonly builder: BatchBuilder;
+  readonly conventions: Conventions;
+  readonly understanding: Understanding;
+  readonly isLive: boolean;
+  readonly signal?: AbortSignal;
+  notice(message: string, origin: string): void;
+  onProblem(problem: Problem): void;
+  onRead?(bytes: number): void;
+}
+
+/** A file's readings in the order of its lines, a batch for each chunk that holds any. */
+export async function* decodeFile(file: InputFile, decoding: Decoding): AsyncGenerator<ReadingBatch> {
+  const { settings, builder, conventions, understanding, signal, onRead } = decoding;
+  const notice = (message: string) => decoding.notice(message, file.label);
+  const origin = () => `${file.label} line ${decoder.line}`;
+  const source = { settings, builder, conventions, understanding, notice, name: file.name, variable: file.variable };
+  const decoder: StreamDecoder = new StreamDecoder(
+    source,
+    (cause) => decoding.onProblem({ origin: origin(), cause }),
+    decoding.isLive,
+  );
+  const transcoder = new Transcoder(settings.encoding, notice);
+  const located = (step: () => void) => {
+    try {
+      step();
+    } catch (error) {
+      if (error instanceof InputError) error.message = `${origin()}: ${error.message}`;
+      throw error;
+    }
+  };
+
+  for await (const chunk of textOf(file, { transcoder, signal, onRead })) {
+    located(() => decoder.write(chunk));
+    if (builder.length > 0) yield builder.take();
+    if (signal?.aborted) return;
+  }
+  if (signal?.aborted) return;
+  located(() => decoder.end());
+  understanding.encoding = transcoder.encoding ?? 'utf-8';
+  if (builder.length > 0) yield builder.take();
+}

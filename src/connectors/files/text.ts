@@ -1,0 +1,89 @@
+import { constants, createReadStream, openSync, statSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { addAbortSignal, pipeline, type Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { InputError } from '../../errors.js';
+import type { Transcoder } from '../../readings/encoding.js';
+import { type InputFile, STANDARD_INPUT, unreadable } from './file.js';
+
+const CHUNK_BYTES = 2 ** 18;
+const [LF, CR] = Buffer.from('\n\r');
+
+/** First bytes, in hexadecimal, of files that users may take for tables. */
+const OTHER_FORMATS = [
+  [/^504b0304/, 'a zip archive or an Excel workbook. Unpack it, or save it as CSV'],
+  [/^d0cf11e0/, 'an Excel workbook. Save it as CSV'],
+  [/^50415231/, 'a Parquet file. Export it as CSV'],
+  [/^(?:89484446|4344460[125])/, 'an HDF or NetCDF file. Export it as CSV'],
+  [
+    /^(?:28b52ffd|fd377a58|425a683[1-9]3141|377abcaf)/,
+    'compressed with something other than gzip. Unpack it, or pipe it in',
+  ],
+  [/^(?:3c3f786d6c|3c21444f43|3c21646f63|3c68746d6c)/, 'XML or a web page. Export it as CSV or JSON'],
+] as const;
+
+function open({ path, size }: InputFile): Readable {
+  if (path === STANDARD_INPUT) return process.stdin;
+  // A thread that waits on a pipe cannot be interrupted, and would keep the process from ending.
+  if (size === undefined && process.platform === 'linux' && statSync(path).isFIFO()) {
+    return new Socket({ fd: openSync(path, constants.O_RDONLY | constants.O_NONBLOCK), writable: false });
+  }
+  return createReadStream(path, { highWaterMark: CHUNK_BYTES });
+}
+
+async function* unzipped(chunks: AsyncGenerator<Buffer>): AsyncGenerator<Buffer> {
+  let head = Buffer.alloc(0);
+  while (head.length < 2) {
+    const next = await chunks.next();
+    if (next.done) break;
+    head = Buffer.concat([head, next.value]);
+  }
+  async function* all() {
+    yield head;
+    yield* chunks;
+  }
+  // The pipeline hands its errors to the stream that it returns.
+  yield* head[0] === 0x1f && head[1] === 0x8b
+    ? pipeline(all(), createGunzip({ chunkSize: CHUNK_BYTES }), () => {})
+    : all();
+}
+
+function refuseOtherFormats(head: Buffer, label: string): void {
+  const [, what] = OTHER_FORMATS.find(([magic]) => magic.test(head.toString('hex', 0, 8))) ?? [];
+  if (what) throw new InputError(`${label}: it is ${what}.`);
+}
+
+export interface TextOptions {
+  readonly transcoder: Transcoder;
+  readonly signal?: AbortSignal;
+  /** Told how many bytes of the file, as stored, have been read since the last call. */
+  onRead?(bytes: number): void;
+}
+
+/** A file's text as UTF-8 with lines that end in LF or CRLF, chunk by chunk. It ends early on abort. */
+export async function* textOf(file: InputFile, { transcoder, signal, onRead }: TextOptions): AsyncGenerator<Buffer> {
+  let stream: Readable | undefined;
+  async function* counted(chunks: Readable): AsyncGenerator<Buffer> {
+    for await (const chunk of chunks) {
+      onRead?.(chunk.length);
+      yield chunk;
+    }
+  }
+  let isFirst = true;
+  let endsLinesInCr: boolean | undefined;
+  try {
+    stream = signal ? addAbortSignal(signal, open(file)) : open(file);
+    for await (const chunk of unzipped(counted(stream))) {
+      if (isFirst) refuseOtherFormats(chunk, file.label);
+      isFirst = false;
+      const text = transcoder.write(chunk);
+      endsLinesInCr ??= text.includes(LF) ? false : text.subarray(0, -2).includes(CR) || undefined;
+      yield endsLinesInCr ? Buffer.from(text.map((byte) => (byte === CR ? LF : byte))) : text;
+    }
+    yield transcoder.write(Buffer.alloc(0), true);
+  } catch (error) {
+    if (!signal?.aborted) throw error instanceof InputError ? error : unreadable(file.label, error);
+  } finally {
+    stream?.destroy();
+  }
+}

@@ -1,0 +1,60 @@
+import type { ReadingBatch, Series } from './batch.js';
+
+/** Above the series of the largest networks (100,000 stations with 6 variables), so that only churn reaches it. */
+const CATALOG_LIMIT = 2 ** 20;
+
+/** Collects readings in columns, and names each series once. */
+export class BatchBuilder {
+  catalog: Series[] = [];
+  length = 0;
+  private indexByKey = new Map<string, number>();
+  private series = new Uint32Array(1024);
+  private timesMs = new Float64Array(1024);
+  private values = new Float64Array(1024);
+
+  /** A catalog that has passed `catalogLimit` is replaced by an empty one after the next batch. */
+  constructor(private readonly catalogLimit = CATALOG_LIMIT) {}
+
+  /** The place of a series in the current catalog. */
+  indexOf(network: string, station: string, variable: string): number {
+    const key = `${network.length},${station.length},${network}${station}${variable}`;
+    let index = this.indexByKey.get(key);
+    if (index === undefined) {
+      index = this.catalog.push({ network, station, variable }) - 1;
+      this.indexByKey.set(key, index);
+    }
+    return index;
+  }
+
+  add(series: number, timeMs: number, value: number): void {
+    if (this.length === this.series.length) this.grow();
+    this.series[this.length] = series;
+    this.timesMs[this.length] = timeMs;
+    this.values[this.length++] = value;
+  }
+
+  take(): ReadingBatch {
+    const { catalog, length } = this;
+    this.length = 0;
+    if (catalog.length > this.catalogLimit) {
+      this.catalog = [];
+      this.indexByKey = new Map();
+    }
+    return {
+      catalog,
+      series: this.series.slice(0, length),
+      timesMs: this.timesMs.slice(0, length),
+      values: this.values.slice(0, length),
+    };
+  }
+
+  private grow(): void {
+    const { series, timesMs, values, length } = this;
+    this.series = new Uint32Array(2 * length);
+    this.timesMs = new Float64Array(2 * length);
+    this.values = new Float64Array(2 * length);
+    this.series.set(series);
+    this.timesMs.set(timesMs);
+    this.values.set(values);
+  }
+}

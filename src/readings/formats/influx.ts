@@ -1,0 +1,73 @@
+import type { Source } from '../source.js';
+import { type Format, LF, type Report, tooLong } from './format.js';
+import { type Fields, RecordDecoder } from './records.js';
+
+const NAME = String.raw`(?:[^\\ ,=]|\\.)+`;
+const MEASUREMENT = /(?:[^\\ ,]|\\.)+/y;
+const TAG = new RegExp(String.raw`,(${NAME})=((?:[^\\ ,]|\\.)+)`, 'y');
+const FIRST_FIELD = new RegExp(String.raw` +(${NAME})=("(?:[^"\\]|\\.)*"|[^ ,"]+)`, 'y');
+const NEXT_FIELD = new RegExp(String.raw`,(${NAME})=("(?:[^"\\]|\\.)*"|[^ ,"]+)`, 'y');
+/** The expressions above recurse per character; the protocol itself allows 64 KB for a string. */
+const LONGEST = 2 ** 20;
+
+const unescaped = (text: string) => (text.includes('\\') ? text.replace(/\\([ ,="\\])/g, '$1') : text);
+
+/** Reads `measurement,tag=a field=1.5,other=2i 1700000000000000000` into the shape of Telegraf's JSON. */
+export function parseLineProtocol(line: string): Fields | undefined {
+  let at = 0;
+  const take = (pattern: RegExp) => {
+    pattern.lastIndex = at;
+    const match = pattern.exec(line);
+    if (match) at = pattern.lastIndex;
+    return match;
+  };
+  const measurement = line.length <= LONGEST && take(MEASUREMENT);
+  if (!measurement) return undefined;
+  const names = ['measurement'];
+  const texts = [unescaped(measurement[0])];
+  for (let tag = take(TAG); tag; tag = take(TAG)) {
+    names.push(`tags.${unescaped(tag[1])}`);
+    texts.push(unescaped(tag[2]));
+  }
+  const tagCount = names.length;
+  for (let field = take(FIRST_FIELD); field; field = take(NEXT_FIELD)) {
+    const [, name, value] = field;
+    names.push(`fields.${unescaped(name)}`);
+    texts.push(value.startsWith('"') ? unescaped(value.slice(1, -1)) : value.replace(/(?<=\d)[iu]$/, ''));
+  }
+  const time = line.slice(at).trim();
+  if (names.length === tagCount || !/^(?:-?\d+)?$/.test(time)) return undefined;
+  return { names: ['time', ...names], texts: [time, ...texts] };
+}
+
+/** InfluxDB's line protocol. */
+export class InfluxFormat implements Format {
+  line = 1;
+  readonly terminator = LF;
+  private readonly records: RecordDecoder;
+
+  constructor(
+    private readonly source: Source,
+    private readonly report: Report,
+  ) {
+    this.records = new RecordDecoder(source);
+  }
+
+  consume(bytes: Buffer): number {
+    const { maxLineBytes } = this.source.settings;
+    let at = 0;
+    for (let end = bytes.indexOf(LF); end >= 0; end = bytes.indexOf(LF, at), this.line++) {
+      const cause =
+        end - at > maxLineBytes ? tooLong(maxLineBytes) : this.decode(bytes.toString('utf8', at, end).trim());
+      if (cause !== undefined) this.report(cause);
+      at = end + 1;
+    }
+    return at;
+  }
+
+  private decode(line: string): string | undefined {
+    if (line === '' || line.startsWith('#')) return undefined;
+    const fields = parseLineProtocol(line);
+    return fields ? this.records.decode(fields) : 'It is not line protocol, such as: air,station=a no2=41 1700000000.';
+  }
+}

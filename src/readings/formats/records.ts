@@ -1,0 +1,63 @@
+import { InputError } from '../../errors.js';
+import { Ambiguity } from '../ambiguity.js';
+import { Cells } from '../cells.js';
+import { RowDecoder } from '../rows.js';
+import type { Source } from '../source.js';
+
+/** A record's fields, by path, as text. */
+export interface Fields {
+  readonly names: string[];
+  readonly texts: string[];
+}
+
+const MOST_SHAPES = 1000;
+
+/** Decodes records that name their own fields. Records with the same names share a layout. */
+export class RecordDecoder {
+  private readonly byShape = new Map<string, RowDecoder>();
+  private readonly cells = new Cells();
+  private hasNamedStation = false;
+  private hasNamedVariable = false;
+
+  constructor(private readonly source: Source) {}
+
+  /** The decoder for records like this one, or the cause why there is none. */
+  decoderOf({ names, texts }: Fields): RowDecoder | string {
+    const shape = JSON.stringify(names);
+    try {
+      const decoder = this.byShape.get(shape) ?? this.create(names, texts);
+      if (this.byShape.size >= MOST_SHAPES) this.byShape.clear();
+      this.byShape.set(shape, decoder);
+      return decoder;
+    } catch (error) {
+      if (error instanceof InputError && !(error instanceof Ambiguity)) return error.message;
+      throw error;
+    }
+  }
+
+  /** Returns the cause if some of the record was unusable. */
+  decode(fields: Fields): string | undefined {
+    const decoder = this.decoderOf(fields);
+    return typeof decoder === 'string' ? decoder : decoder.decode(this.cells.load(fields.texts));
+  }
+
+  private create(names: string[], texts: string[]): RowDecoder {
+    // Among records that name their station, one that does not is damaged, and must not take the file's name.
+    const source = this.hasNamedStation ? { ...this.source, name: undefined } : this.source;
+    const notices: string[] = [];
+    let notice = (message: string) => void notices.push(message);
+    const sample = { names, rows: [texts.map((text) => text.trim())], titles: [], isRecord: true };
+    const decoder = new RowDecoder(sample, { ...source, notice: (message) => notice(message) });
+    const { stations, variable, values } = decoder.layout;
+    const isNameless =
+      values.some((value) => value.variable === 'value') && !source.variable && !source.settings.valueColumn;
+    if (isNameless && (this.hasNamedVariable || this.source.name === undefined)) {
+      throw new InputError('The variable is missing. If it goes by another name, set --variable-column.');
+    }
+    this.hasNamedStation ||= stations.length > 0;
+    this.hasNamedVariable ||= variable !== undefined;
+    notice = (message) => void source.notice(message);
+    notices.forEach(notice);
+    return decoder;
+  }
+}

@@ -1,0 +1,97 @@
+/*
+ * What networks call their columns. Names are compared as keys: in lower case, without accents, units in brackets,
+ * spaces or punctuation. Each list starts with the surest name.
+ */
+
+const listed = (names: string) => names.trim().split(/\s+/);
+const withSuffixes = (stems: string, suffixes: readonly string[]) =>
+  listed(stems).flatMap((stem) => suffixes.map((suffix) => stem + suffix));
+
+export function wordsOf(name: string): string[] {
+  const plain = name.normalize('NFKD').replace(/\p{M}/gu, '');
+  const words = plain.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').toLowerCase();
+  return words.match(/[\p{L}\p{N}]+/gu) ?? [];
+}
+
+export const withoutUnit = (name: string) => name.replace(/\s*[([][^()[\]]*[)\]]/g, '');
+export const keyOf = (name: string) => wordsOf(withoutUnit(name)).join('');
+
+export const STATION_NAMES = [
+  ...withSuffixes('station site', ['', 'id', 'code', 'no', 'nr', 'num', 'number']),
+  ...withSuffixes('sensor device node meter monitor detector logger location', ['id', 'code', 'number', 'index']),
+  ...listed('stationsid stn stnid stid aqsid airqualitystation airqualitystationeoicode codesite codestation'),
+  ...withSuffixes('station site device location', ['name']),
+  ...listed('device node meter monitor detector logger sensor sensorname location samplingpoint serial serialnumber'),
+  ...listed(
+    'deveui estacion estacao stazione messstation messstelle nomsite 站点 站点编号 站点名称 站名 监测点 监测点编码 id',
+  ),
+];
+/** Taken as the station only where nothing above is there. */
+export const WEAK_STATION_NAMES = listed('host hostname name city place entityid');
+
+export const VARIABLE_NAMES = [
+  ...withSuffixes('variable parameter pollutant metric', ['', 'name', 'desc', 'description']),
+  ...listed('param var field species specie component airpollutant polluant magnitud element measurand phenomenon'),
+  ...listed('valuetype datatype komponente schadstoff parametro 污染物'),
+  ...withSuffixes('variable parameter pollutant', ['code', 'id']),
+];
+/** Taken as the variable only beside a column of values. */
+export const WEAK_VARIABLE_NAMES = listed(
+  'measurement measure quantity channel signal type sensortype sensor name key',
+);
+
+export const VALUE_NAMES = listed(`
+  value val reading concentration samplemeasurement arithmeticmean measurement measuredvalue result resultvalue datavalue
+  valuenumeric wert messwert valeur valor valore waarde 值 数值`);
+
+export const TIME_NAMES = listed(`
+  time timestamp datetime ts utc date epoch dt zeitstempel zeit datum fechahora fecha dateheure horodatage 时间 日期 day`);
+export const TIME_WORD = /^(?:time|timestamp|date|datetime|ts|utc|gmt|epoch|unix|unixtime|datum|zeit|uhrzeit|at)$/;
+/** Times that are not the time of the reading, or are the end of its period. */
+export const SECONDARY_TIME_WORD =
+  /^(?:end|ende|fin|stop|to|last|updated|modified|received|created|inserted|ingested)$/;
+
+export const TIME_PART_NAMES = {
+  year: listed('year yr yyyy yy jahr ano annee anno 年'),
+  month: listed('month mo mon mm monat mes mois mese 月'),
+  day: listed('day dy da dd tag dia jour giorno 日'),
+  hour: listed('hour hr hh hhmm hrmn hourending he stunde hora heure ora 时 小时'),
+  minute: listed('minute min mi mn minuto 分'),
+  second: listed('second sec ss 秒'),
+} as const;
+
+export const LONGITUDE = /^(?:lon|long|lng|longitude|longitud|经度)$/;
+export const LATITUDE = /^(?:lat|latitude|latitud|纬度)$/;
+const COORDINATE = /^(?:alt|altitude|elev|elevation|easting|northing|coordinates)$/;
+export const UNIT = /^(?:units?|uom|einheit|unite|unidad|单位)$/;
+const IDENTIFIER_END = /^(?:id|ids|code|nr|num|number|uuid|serial|version|zip|fips|name)$/;
+const BOOKKEEPING = new Set([
+  ...listed(`
+    index idx row rownum record seq sequence counter entry poc mdl uncertainty obscount observationcount percentcomplete
+    week weekday dayofweek doy dayofyear quarter timezone tz utcoffset interval location label source provider country
+    state county region city comment comments note notes method attribution eor 序号`),
+  ...STATION_NAMES,
+  ...Object.values(TIME_PART_NAMES).flatMap((names) => names.filter((name) => name.length > 3 || name === 'day')),
+]);
+
+/** Why a column is not a variable although it may hold numbers, going by its name. */
+export function roleByName(name: string): 'coordinate' | 'unit' | 'identifier' | undefined {
+  const words = wordsOf(withoutUnit(name));
+  const [key, last] = [words.join(''), words.at(-1) ?? ''];
+  if (LONGITUDE.test(last) || LATITUDE.test(last) || COORDINATE.test(key)) return 'coordinate';
+  if (UNIT.test(last) || UNIT.test(words[0] ?? '')) return 'unit';
+  const isUnnamed = key === '' || /^unnamed\d+$/.test(key);
+  const isIdentifier = (words.length > 1 && IDENTIFIER_END.test(last)) || /(?:obscount|percentcomplete)$/.test(key);
+  return isUnnamed || isIdentifier || BOOKKEEPING.has(key) ? 'identifier' : undefined;
+}
+
+const QUANTITY = new RegExp(
+  `^(?:${listed(`
+    pm\\d* no no2 nox o3 so2 co co2 nh3 h2s ch4 t?voc aqi ozone? nitrogen nitric sulphur sulfur carbon benzene particulate
+    temp temperatur[ae]? dewp dewpoint rh hum humidity feuchte luftfeuchte pres pressure luftdruck rain rainfall precip
+    precipitation wind ws wd windspeed radiation noise voltage current power energy kwh load flow speed occupancy volume
+    level discharge ph turbidity conductivity moisture battery rssi vibration 温度 湿度 气压`).join('|')})$`,
+);
+
+/** Whether a name is that of a commonly measured quantity, and so not that of a station. */
+export const isQuantity = (name: string) => wordsOf(withoutUnit(name)).some((word) => QUANTITY.test(word));

@@ -1,0 +1,108 @@
+import type { Cells } from './cells.js';
+import type { Sample } from './layout/column.js';
+import { type Layout, layoutOf, type ValueColumn } from './layout/layout.js';
+import { quote } from './quote.js';
+import { RowClock } from './row-clock.js';
+import { BADLY_NAMED, NOT_SELECTED, RowSeries } from './row-series.js';
+import type { Source } from './source.js';
+import { NumberReader } from './values/numbers.js';
+import { RepeatedHour } from './values/repeated-hour.js';
+
+/** Turns the rows of one layout into readings. Every format ends here, so all follow the same rules. */
+export class RowDecoder {
+  readonly layout: Layout;
+  private readonly clock: RowClock;
+  private readonly series: RowSeries;
+  private readonly numbers: NumberReader;
+  private readonly repeatedHour = new RepeatedHour();
+  /** Per value column, 1 once text in it is a fault. */
+  private readonly isNumeric: Uint8Array;
+  private readonly hasTimeHeadings: boolean;
+  private cause: string | undefined;
+
+  constructor(
+    sample: Sample,
+    private readonly source: Source,
+  ) {
+    const { settings, understanding, notice } = source;
+    this.layout = layoutOf(sample, source);
+    const { time, values, columns, summary } = this.layout;
+    understanding.columns ??= columns;
+    if (summary) notice(summary);
+    this.clock = new RowClock(time, source);
+    this.series = new RowSeries(this.layout, source);
+    this.isNumeric = Uint8Array.from(values, (value) => (value.isTentative ? 0 : 1));
+    this.hasTimeHeadings = values.some((value) => value.timeText !== undefined);
+
+    const conventions = sample.isRecord ? { decimal: settings.decimal ?? 'point' } : source.conventions;
+    this.numbers = new NumberReader({ missing: settings.missing, isGrouped: !sample.isRecord }, conventions, notice);
+    const head = sample.rows.slice(0, Math.ceil(20_000 / values.length));
+    this.numbers.learn(
+      head.flatMap((row) => values.map(({ column }) => row[column] ?? '')),
+      understanding.separator,
+    );
+    const rowTimes = sample.rows.map((row) => time.join(time.columns.map((column) => row[column] ?? '')));
+    this.clock.reader.learn(time.columns.length > 0 ? rowTimes : values.map((value) => value.timeText ?? ''));
+  }
+
+  /** Adds a row's readings, and returns the cause if some of it was unusable. */
+  decode(cells: Cells): string | undefined {
+    const { values } = this.layout;
+    const { clock } = this;
+    this.cause = undefined;
+    let timeMs = this.hasTimeHeadings ? 0 : clock.read(cells);
+    if (Number.isNaN(timeMs)) return clock.reader.cause;
+    this.series.startRow(cells);
+    for (let i = 0; i < values.length; i++) {
+      if (this.hasTimeHeadings) timeMs = this.timeUnderHeading(cells, values[i]);
+      this.decodeValue(cells, i, clock.reader.repeatMs > 0 ? this.placeRepeated(cells, values[i], timeMs) : timeMs);
+    }
+    return this.cause;
+  }
+
+  private decodeValue(cells: Cells, i: number, timeMs: number): void {
+    const { column, flags } = this.layout.values[i];
+    let value = this.numbers.readAt(cells.bytes, cells.starts[column], cells.ends[column]);
+    if (flags.length > 0 && this.isFlagged(cells, i)) return;
+    if (Number.isNaN(value)) value = this.readText(cells, i);
+    if (Number.isNaN(value)) return;
+    this.isNumeric[i] = 1;
+    const series = this.series.indexOf(cells, i);
+    if (series === BADLY_NAMED) this.cause ??= this.series.cause;
+    else if (series === NOT_SELECTED) return;
+    else if (Number.isNaN(timeMs)) this.cause ??= this.clock.reader.cause;
+    else this.source.builder.add(series, timeMs, value);
+  }
+
+  private readText(cells: Cells, i: number): number {
+    const { column, name } = this.layout.values[i];
+    if (cells.starts[column] === cells.ends[column]) return Number.NaN;
+    const value = this.numbers.read(cells.text(column));
+    if (this.numbers.cause && this.isNumeric[i] && this.series.indexOf(cells, i) !== NOT_SELECTED) {
+      this.cause ??= `In ${quote(name)}, ${this.numbers.cause}`;
+    }
+    return value;
+  }
+
+  private isFlagged(cells: Cells, i: number): boolean {
+    for (const { column, name, rejects } of this.layout.values[i].flags) {
+      const text = cells.text(column);
+      if (!rejects(text)) continue;
+      this.source.notice(
+        `Readings flagged ${quote(text)} in ${quote(name)} are left out. To choose, set --invalid-flags.`,
+      );
+      return true;
+    }
+    return false;
+  }
+
+  private timeUnderHeading(cells: Cells, { timeText }: ValueColumn): number {
+    const day = this.clock.textOf(cells).replace(/[T ]00?:00(?::00)?$/, '');
+    return this.clock.readText(this.layout.time.columns.length > 0 ? `${day} ${timeText}` : `${timeText}`);
+  }
+
+  private placeRepeated(cells: Cells, value: ValueColumn, earlierMs: number): number {
+    const series = JSON.stringify(this.series.namesOf(cells, value));
+    return this.repeatedHour.place(series, earlierMs, this.clock.reader.repeatMs, this.clock.previousMs);
+  }
+}

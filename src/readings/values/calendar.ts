@@ -1,0 +1,87 @@
+import { parseOffset } from './zone.js';
+
+const DAY_MS = 86_400_000;
+export const MONTHS = 'January February March April May June July August September October November December'.split(
+  ' ',
+);
+
+/** A date and time as written, before the order of its date and its zone are settled. */
+export interface WrittenTime {
+  /** Year, month and day if `isOrdered`, else in the order of writing. */
+  readonly date: readonly [number, number, number];
+  readonly isOrdered: boolean;
+  /** Dates with dots, as in 03.04.2024, start with the day wherever they are used. */
+  readonly isDotted: boolean;
+  readonly timeOfDayMs: number;
+  readonly offsetMs: number | undefined;
+}
+
+/** Midnight UTC of a date, or NaN if the calendar has no such day. Years of two digits fall in 1970 to 2069. */
+export function dayStartMs(writtenYear: number, month: number, day: number): number {
+  const year = writtenYear < 100 ? writtenYear + (writtenYear < 70 ? 2000 : 1900) : writtenYear;
+  if (!(year >= 1000 && month >= 1 && month <= 12 && day >= 1)) return Number.NaN;
+  const startMs = Date.UTC(year, month - 1, day);
+  return day <= 28 || startMs < Date.UTC(year, month, 1) ? startMs : Number.NaN;
+}
+
+function monthNamed(name: string): number {
+  return MONTHS.findIndex((month) => month.toLowerCase().startsWith(name.toLowerCase())) + 1;
+}
+
+type DateForm = readonly [pattern: RegExp, order?: (first: string, second: string, third: string) => number[]];
+
+const DATE_FORMS: readonly DateForm[] = [
+  [/^([1-9]\d{3})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)(?!\d)日?/, (y, m, d) => [+y, +m, +d]],
+  [/^(\d\d?)[-/.] ?(\d\d?)[-/.] ?([1-9]\d{3}|\d\d)(?!\d)/],
+  [/^([12]\d{3})(\d\d)(\d\d)/, (y, m, d) => [+y, +m, +d]],
+  [/^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})\.?,?[-/ ]?(\d{4}|\d\d)(?!\d)/i, (d, m, y) => [+y, monthNamed(m), +d]],
+  [/^([a-z]{3,9})\.?[-/ ](\d\d?)(?:st|nd|rd|th)?,?[-/ ](\d{4})(?!\d)/i, (m, d, y) => [+y, monthNamed(m), +d]],
+  [/^(\d{4})[-/ ]([a-z]{3,9})[-/ ](\d\d?)(?!\d)/i, (y, m, d) => [+y, monthNamed(m), +d]],
+  [/^([1-9]\d{3})[-/](\d\d)()$/, (y, m) => [+y, +m, 1]],
+];
+
+const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i;
+const CLOCK =
+  /^(\d\d?)(?:[:.h时]?([0-5]\d)(?:[:.分]?([0-5]\d|60)(?:[.,](\d+))?)?)?[时分秒h]? ?(?:([ap])\.?m\.?)? ?(.*)$/i;
+/** The end of a period such as `00:00 - 01:00`, which is read as its start. */
+const PERIOD_END = /(?<=:\d\d\S{0,10})(?: (?:-|–|to) \d.*|\/\d{4}-.*)$/;
+
+function parseClock(text: string): Pick<WrittenTime, 'timeOfDayMs' | 'offsetMs'> | undefined {
+  if (text === '' || text === 'Z') return { timeOfDayMs: 0, offsetMs: text === 'Z' ? 0 : undefined };
+  const match = CLOCK.exec(text);
+  // 1.50 is more likely an hour and a half than ten to two.
+  if (!match || /^\d\d?\.\d\d$/.test(text)) return undefined;
+  const [, hours, minutes = 0, seconds = 0, fraction = '', half, zone] = match;
+  if (half && Number(hours) > 12) return undefined;
+  const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hours);
+  const timeOfDayMs =
+    (hour * 3600 + Number(minutes) * 60 + Number(seconds)) * 1000 + Number(fraction.slice(0, 3).padEnd(3, '0'));
+  // A name may follow the offset, as in `+0100 CET` or `+01:00[Europe/Paris]`.
+  const offsetMs = zone ? parseOffset(zone.replace(/(?<=\d)(?: [A-Z]{3,4}|\[.*\])$/, '')) : undefined;
+  return timeOfDayMs > DAY_MS || (zone && offsetMs === undefined) ? undefined : { timeOfDayMs, offsetMs };
+}
+
+/** Splits a date with an optional time of day and offset into its parts. `24:00` is the end of the day. */
+export function parseWrittenTime(written: string): WrittenTime | undefined {
+  if (written.length > 100) return undefined;
+  const text = written.replace(/\s+/g, ' ').replace(WEEKDAY, '').replace(PERIOD_END, '');
+  for (const [pattern, order] of DATE_FORMS) {
+    const match = pattern.exec(text);
+    if (!match) continue;
+    const clock = parseClock(text.slice(match[0].length).replace(/^(?:,? (?:at )?|[T_:])/i, ''));
+    if (!clock) return undefined;
+    const [first, second, third] = order ? order(match[1], match[2], match[3]) : match.slice(1).map(Number);
+    const { timeOfDayMs, offsetMs } = clock;
+    return {
+      date: [first, second, third],
+      isOrdered: !!order,
+      isDotted: match[0].includes('.'),
+      timeOfDayMs,
+      offsetMs,
+    };
+  }
+  return undefined;
+}
+
+/** Whether text is a date, and not merely a number that could be one. */
+export const isDate = (text: string) => !/^[\d.]+$/.test(text.replace(/^\d+\.\d+\./, '-')) && !!parseWrittenTime(text);

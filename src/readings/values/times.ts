@@ -1,0 +1,123 @@
+import { Ambiguity, type Conventions } from '../ambiguity.js';
+import { quote } from '../quote.js';
+import type { InputSettings } from '../settings.js';
+import { dayStartMs, MONTHS, parseWrittenTime, type WrittenTime } from './calendar.js';
+import { type Zone, zoneNamed } from './zone.js';
+
+/** The end of the year 9999, past which ISO 8601 needs another form. */
+export const MAX_TIME_MS = 253_402_300_799_999;
+/** 1970 in a spreadsheet's count of days. */
+const SPREADSHEET_EPOCH = 25_569;
+const NUMERAL = /^-?\d+(?:[.,]\d+)?(?:e\+?\d+)?$/i;
+const DIGITS = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:(?:[01]\d|2[0-4])(?:[0-5]\d){0,2})?$/;
+
+type TimeSettings = Pick<InputSettings, 'timezone' | 'timeUnit'>;
+
+/** Reads times in any written form. Where it gives NaN, `cause` says why. */
+export class TimeReader {
+  cause = '';
+  /** Above 0 if clocks showed the last time read twice: the gap from the instant returned to the later one. */
+  repeatMs = 0;
+  hasReadLocalTime = false;
+  private readonly zone: Zone;
+  private unit: InputSettings['timeUnit'];
+
+  constructor(
+    private readonly settings: TimeSettings,
+    private readonly conventions: Conventions,
+    private readonly notice: (message: string) => void = () => {},
+  ) {
+    this.zone = zoneNamed(settings.timezone ?? 'UTC');
+    this.unit = settings.timeUnit;
+  }
+
+  /** Settles from a sample what single values leave open. */
+  learn(texts: readonly string[]): void {
+    const numerals = texts.filter((text) => NUMERAL.test(text));
+    if (numerals.length > 1 && numerals.every((text) => DIGITS.test(text))) this.unit ??= 'digits';
+    for (const text of texts) {
+      if (this.conventions.dateOrder) return;
+      const written = parseWrittenTime(text);
+      if (written && !written.isOrdered) this.learnOrder(written, text);
+    }
+  }
+
+  read(text: string): number {
+    this.repeatMs = 0;
+    // Ten digits alone are taken as seconds, although 2024013123 could be an hour.
+    const isDigits = this.unit ? this.unit === 'digits' : text.length !== 10 && DIGITS.test(text);
+    if (!isDigits && NUMERAL.test(text)) return this.readNumber(text);
+    const written = parseWrittenTime(text);
+    if (!written) {
+      return this.fail(text ? `${quote(text)} is not a time such as 2024-01-31T23:00:00Z.` : 'The time is missing.');
+    }
+    const wallMs = this.dayOf(written, text) + written.timeOfDayMs;
+    if (Number.isNaN(wallMs)) {
+      const order = written.isOrdered
+        ? ''
+        : ` in the order ${this.conventions.dateOrder ?? 'dmy or mdy'} (--date-order)`;
+      return this.fail(`${quote(text)} is not a day of the calendar${order}.`);
+    }
+    return written.offsetMs === undefined ? this.fromWall(wallMs, text) : wallMs - written.offsetMs;
+  }
+
+  private readNumber(text: string): number {
+    const count = Number(text.replace(',', '.'));
+    if (/^\d(?:[.,]\d{1,6})?E\+\d+$/.test(text)) {
+      return this.fail(`The time ${quote(text)} was rounded by a spreadsheet. Export it with all its digits.`);
+    }
+    if (this.unit === 'excel' && count > 0 && count < 1e6) {
+      return this.fromWall(Math.round((count - SPREADSHEET_EPOCH) * 86_400) * 1000, text);
+    }
+    if (!this.unit && count < 1e8) {
+      return this.fail(`The time ${quote(text)} has no clear unit. Set --time-unit to s, ms or, for days, excel.`);
+    }
+    const unit = this.unit ?? (count < 1e11 ? 's' : count < 1e14 ? 'ms' : count < 1e17 ? 'us' : 'ns');
+    // Rounding to microseconds first keeps float error from taking a millisecond off.
+    const microseconds = unit === 's' ? count * 1e6 : unit === 'ms' ? count * 1e3 : unit === 'us' ? count : count / 1e3;
+    const timeMs = Math.floor(Math.round(microseconds) / 1000);
+    if (unit !== 'excel' && Math.abs(timeMs) <= MAX_TIME_MS) return timeMs;
+    return this.fail(`The time ${quote(text)} is out of range. Check --time-unit.`);
+  }
+
+  private fromWall(wallMs: number, text: string): number {
+    const { timezone } = this.settings;
+    if (!timezone && !this.hasReadLocalTime) {
+      this.notice('Times without an offset are read as UTC. If they are local, set --timezone.');
+    }
+    this.hasReadLocalTime = true;
+    const instants = this.zone.instantsOf(wallMs);
+    if (instants.length > 1) this.repeatMs = instants[1] - instants[0];
+    if (instants.length > 0) return instants[0];
+    return this.fail(
+      `Clocks in ${timezone} skipped ${quote(text)}. For standard time all year, give --timezone an offset such as +01:00.`,
+    );
+  }
+
+  private learnOrder({ date: [first, second, year], isDotted }: WrittenTime, text: string): void {
+    const isDayFirst = !Number.isNaN(dayStartMs(year, second, first));
+    const isMonthFirst = !Number.isNaN(dayStartMs(year, first, second));
+    if (isDayFirst === isMonthFirst && !(isDayFirst && isDotted)) return;
+    this.conventions.dateOrder = isDayFirst ? 'dmy' : 'mdy';
+    const order = isDayFirst ? 'day, month, year' : 'month, day, year';
+    this.notice(`Dates are read as ${order}, as in ${quote(text)}. If not, set --date-order.`);
+  }
+
+  private dayOf(written: WrittenTime, text: string): number {
+    const [first, second, third] = written.date;
+    if (written.isOrdered) return dayStartMs(first, second, third);
+    if (!this.conventions.dateOrder) this.learnOrder(written, text);
+    const { dateOrder, isSearching } = this.conventions;
+    if (dateOrder === 'ymd') return dayStartMs(first, second, third);
+    if (dateOrder === 'mdy') return dayStartMs(third, first, second);
+    const dayMs = dayStartMs(third, second, first);
+    if (dateOrder || isSearching || first === second || Number.isNaN(dayMs)) return dayMs;
+    const meanings = `${first} ${MONTHS[second - 1]} or ${second} ${MONTHS[first - 1]}`;
+    throw new Ambiguity(`${quote(text)} could be ${meanings}. Set --date-order dmy or mdy.`, 'dateOrder');
+  }
+
+  private fail(cause: string): number {
+    this.cause = cause;
+    return Number.NaN;
+  }
+}
