@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { parseDuration } from './duration.js';
+import { InputError } from './errors.js';
 
 /*
  * The kinds of value that a setting can take. A stage declares its settings once, as an object of these:
@@ -13,7 +14,7 @@ import { parseDuration } from './duration.js';
 /** The checked values of a group of settings. */
 export type Settings<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
 
-const fromNumeral = (value: unknown) =>
+const fromNumeral = (value: number | string) =>
   typeof value === 'string' && value.trim() !== '' && Number.isFinite(Number(value)) ? Number(value) : value;
 
 export function text(placeholder: string) {
@@ -48,7 +49,7 @@ export const share = () => real(0, 1);
 export function duration() {
   const error = 'expected a duration with a unit, such as 30s, 15m, 1h or 7d';
   return z
-    .preprocess((value) => (value === 0 ? '0' : value), z.string({ error }))
+    .preprocess((value: string | 0) => (value === 0 ? '0' : value), z.string({ error }))
     .transform(parseDuration)
     .pipe(z.number({ error }))
     .meta({ placeholder: 'DURATION' });
@@ -65,3 +66,23 @@ export function list(placeholder: string) {
 
 /** How a setting's name is spelt in flags and YAML. */
 export const kebabCase = (name: string) => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+
+/** A group of settings as a program passes them: durations as text, and defaults left out. */
+export type Options<Shape extends z.ZodRawShape> = z.input<z.ZodObject<Shape>>;
+
+/** Checks `given` and fills in the defaults. An error calls a setting by `nameOf(key)`. */
+export function checkOptions<Shape extends z.ZodRawShape>(
+  shape: Shape,
+  given: object,
+  nameOf = (key: string) => `Option ${key}`,
+): Settings<Shape> {
+  const values = new Map(Object.entries(given));
+  const unknown = [...values.keys()].find((key) => !Object.hasOwn(shape, key));
+  if (unknown !== undefined) throw new InputError(`${nameOf(unknown)} is not known.`);
+  const result = z.object(shape).safeParse(given);
+  if (result.success) return result.data as Settings<Shape>;
+  const [{ path, message }] = result.error.issues;
+  const key = String(path[0]);
+  const value = values.get(key);
+  throw new InputError(`${nameOf(key)}: ${message}${value === undefined ? '' : `, got ${JSON.stringify(value)}`}.`);
+}

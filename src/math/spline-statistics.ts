@@ -1,5 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Dense, tabulate } from './dense.js';
+import { batchedProduct } from './products.js';
 import { ORDER } from './splines.js';
 
 /*
@@ -104,10 +105,10 @@ export function loadingTerms({ b, G }: SplineStatistics, band: BandLayout, U: tf
     const Ut = tf.transpose(U, [0, 2, 1]);
     const left = tf.mul(tf.gather(Ut, band.left, 2), tf.mul(band.multiplicity, 0.5));
     const oneWay = tf.mul(tf.expandDims(left, 2), tf.expandDims(tf.gather(Ut, band.right, 2), 1));
-    const pairs = tf.reshape(tf.add(oneWay, tf.transpose(oneWay, [0, 2, 1, 3])), [views, r * r, ORDER * p]);
+    const pairs = tf.reshape<tf.Rank.R3>(tf.add(oneWay, tf.transpose(oneWay, [0, 2, 1, 3])), [views, r * r, ORDER * p]);
     return {
-      target: tf.matMul<tf.Tensor3D>(Ut, b),
-      H: tf.reshape<tf.Rank.R4>(tf.matMul(pairs, G), [views, r, r, -1]),
+      target: batchedProduct(Ut, b),
+      H: tf.reshape<tf.Rank.R4>(batchedProduct(pairs, G), [views, r, r, -1]),
     };
   });
 }
@@ -137,10 +138,10 @@ export function curveTerms({ b, G }: SplineStatistics, band: BandLayout, Vt: tf.
   const [views, r, n] = Vt.shape;
   return tf.tidy(() => {
     // Transposing the small operand first is far cheaper on WASM than matMul's transpose flags.
-    const pairs = tf.reshape(tf.mul(tf.expandDims(Vt, 2), tf.expandDims(Vt, 1)), [views, r * r, n]);
-    const perRow = tf.matMul(G, tf.transpose(pairs, [0, 2, 1]));
+    const pairs = tf.reshape<tf.Rank.R3>(tf.mul(tf.expandDims(Vt, 2), tf.expandDims(Vt, 1)), [views, r * r, n]);
+    const perRow = batchedProduct(G, tf.transpose(pairs, [0, 2, 1]));
     return {
-      target: tf.matMul<tf.Tensor3D>(b, tf.transpose(Vt, [0, 2, 1])),
+      target: batchedProduct(b, tf.transpose(Vt, [0, 2, 1])),
       M: tf.reshape<tf.Rank.R5>(tf.gather(perRow, band.coupling, 1), [views, -1, WIDTH, r, r]),
     };
   });

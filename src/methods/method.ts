@@ -57,20 +57,21 @@ export type Method<Params, State> = (
 ) => Promise<Fit<State>>;
 
 /** What `curvestream methods` says of any method. */
-export interface Description<Shape extends z.ZodRawShape = z.ZodRawShape> {
+export interface Listing<Shape extends z.ZodRawShape = z.ZodRawShape> {
   readonly id: string;
+  readonly kind: string;
   readonly summary: string;
   readonly citation?: string;
   /** The `--param` values, each with a default or optional. */
   readonly params: Shape;
+  /** Set where the cost grows faster than the stations do. */
+  readonly maxStations?: number;
 }
 
 /** A method that assigns stations. Its code is loaded only when it is used. */
-export interface MethodEntry<Shape extends z.ZodRawShape = z.ZodRawShape, State = unknown> extends Description<Shape> {
+export interface MethodEntry<Shape extends z.ZodRawShape = z.ZodRawShape, State = unknown> extends Listing<Shape> {
   /** A labelling method learns from `--labels`, and needs them. */
   readonly kind: 'clustering' | 'labelling';
-  /** Set where the cost grows faster than the stations do. */
-  readonly maxStations?: number;
   readonly choosesClusters?: boolean;
   /** Whether the objective is known never to rise within a fit. */
   readonly monotone?: boolean;

@@ -2,21 +2,22 @@ import { z } from 'zod';
 import { integer, share, text } from '../setting.js';
 import { methods } from './registry.js';
 
-export const MAX_CLUSTERS = 100;
+const MAX_CLUSTERS = 100;
 
 const pair = z
   .string()
   .regex(/^[^=]+=/)
   .transform((text) => [text.slice(0, text.indexOf('=')), text.slice(text.indexOf('=') + 1)]);
 
+export const clusterCount = z
+  .union([z.literal('auto'), integer(1, MAX_CLUSTERS)], {
+    error: `expected auto or a whole number from 1 to ${MAX_CLUSTERS}`,
+  })
+  .meta({ placeholder: 'N|auto' })
+  .describe('how many clusters to form');
+
 export const methodSettings = {
-  clusters: z
-    .union([z.literal('auto'), integer(1, MAX_CLUSTERS)], {
-      error: `expected auto or a whole number from 1 to ${MAX_CLUSTERS}`,
-    })
-    .default('auto')
-    .meta({ placeholder: 'N|auto' })
-    .describe('how many clusters to form'),
+  clusters: clusterCount.default('auto'),
   method: text('ID').default(methods[0].id).describe('how to cluster; "curvestream methods" lists the choices'),
   param: z
     .union(

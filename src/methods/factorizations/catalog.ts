@@ -1,0 +1,3 @@
+import type { MethodEntry } from '../method.js';
+
+export const factorizationMethods: MethodEntry[] = [];

@@ -1,0 +1,3 @@
+import type { Listing } from '../method.js';
+
+export const fillingMethods: Listing[] = [];
