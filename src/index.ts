@@ -1,0 +1,23 @@
+export { InputError } from './errors.js';
+export { type Scores, scoreClusters } from './math/scores.js';
+export { type ClusterOptions, clusterFrames } from './operators/cluster-frames.js';
+export { type FileOptions, fromFiles } from './operators/from-files.js';
+export { fromPaced } from './operators/from-paced.js';
+export { type RecordOptions, toRecords } from './operators/to-records.js';
+export { type WindowOptions, windowReadings } from './operators/window-readings.js';
+export { writeTo } from './operators/write-to.js';
+export type { Problem, ReadingBatch, Series } from './readings/batch.js';
+export { type Reading, toBatch } from './readings/collect.js';
+export type { Clustering } from './tracking/clustering.js';
+export type {
+  AssignmentRecord,
+  ChangeRecord,
+  ClusterRecord,
+  CurveRecord,
+  EstimateRecord,
+  OutputRecord,
+  WindowRecord,
+} from './tracking/records.js';
+export type { Frame, FrameWindow, View } from './windows/frame.js';
+export type { Drop } from './windows/network-windows.js';
+export { type TableView, tableFrame } from './windows/table-frame.js';

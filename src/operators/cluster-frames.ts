@@ -1,0 +1,43 @@
+import { defer, type OperatorFunction } from 'rxjs';
+import { backendSettings } from '../math/settings.js';
+import { methodSettings } from '../methods/settings.js';
+import { checkOptions, type Options } from '../setting.js';
+import { Clusterer, type ClustererOptions } from '../tracking/clusterer.js';
+import type { Clustering } from '../tracking/clustering.js';
+import type { Frame } from '../windows/frame.js';
+import { pacedMap } from './pace.js';
+
+const clusterSettings = { ...methodSettings, ...backendSettings };
+
+export type ClusterOptions = Options<typeof clusterSettings> & Pick<ClustererOptions, 'labels' | 'coordinates'>;
+
+/**
+ * Clusters each frame, starting from its network's previous one, so that cluster ids keep their meaning. tfjs has one
+ * backend per process: the last one asked for serves every stream.
+ *
+ * @example
+ * frames.pipe(clusterFrames({ clusters: 3 })).subscribe(({ changes }) => console.log(changes));
+ */
+export function clusterFrames(options: ClusterOptions = {}): OperatorFunction<Frame, Clustering> {
+  const { labels, coordinates, ...given } = options;
+  const settings = checkOptions(clusterSettings, given);
+  return (source) =>
+    defer(() => {
+      const clusterer = new Clusterer({ ...settings, labels, coordinates });
+      let backend: Promise<unknown> | undefined;
+      return source.pipe(
+        clusterWith(async (frame) => {
+          backend ??= import('../math/backend.js').then(({ useBackend }) => useBackend(settings.backend));
+          await backend;
+          return clusterer.update(frame);
+        }),
+      );
+    });
+}
+
+/** {@link clusterFrames} around a model that the caller can save and restore. */
+export function clusterWith(update: (frame: Frame) => Promise<Clustering>): OperatorFunction<Frame, Clustering> {
+  return pacedMap(async function* (frame) {
+    yield await update(frame);
+  });
+}
