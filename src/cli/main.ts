@@ -1,1 +1,62 @@
 #!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { InputError, messageOf } from '../errors.js';
+import { demoGroups, fitGroups, runGroups } from '../pipeline/settings.js';
+import { printable } from '../terminal-text.js';
+import { configure } from './command.js';
+import { printMethods } from './methods.js';
+import { startRuntime } from './signals.js';
+
+// Each command's code is imported when it runs, so that none pays for TensorFlow or Kafka without needing them.
+
+const { version, description } = createRequire(import.meta.url)('../../package.json');
+const program = new Command('curvestream').description(description).version(version).exitOverride();
+const command = (usage: string, summary: string) => program.command(usage).description(summary);
+
+configure(command('demo', 'cluster a simulated network, live'), demoGroups, async (config) => {
+  const runtime = await startRuntime(config);
+  await (await import('../pipeline/demo.js')).demo(config, runtime);
+});
+
+configure(
+  command('run [inputs...]', 'cluster a stream: PIPELINE.yaml, [VARIABLE=]FILE..., - for standard input, or Kafka'),
+  runGroups,
+  async (config) => {
+    const runtime = await startRuntime(config);
+    await (await import('../pipeline/run.js')).run(config, runtime);
+  },
+);
+
+configure(
+  command('fit [tables...]', 'cluster curve tables, one per variable: id,[label,]t1,t2,...'),
+  fitGroups,
+  async (config) => {
+    await (await import('../pipeline/fit.js')).fit(config, await startRuntime(config, { stopsCleanly: false }));
+  },
+);
+
+command('methods', 'list the methods')
+  .option('--json', 'as JSON, with their parameters')
+  .action(({ json }) => printMethods(json === true));
+
+// Writers learn of a failed write from its callback; without a listener it would also be an uncaught exception.
+process.stdout.on('error', () => {});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  // An input that is still open, such as a pipe, must not keep a failed command alive.
+  process.exit(report(error));
+}
+
+/** Says what went wrong, and returns the exit code. */
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  // The reader of our output has had enough, as `head` does.
+  if (error instanceof Error && 'code' in error && error.code === 'EPIPE') return 0;
+  const isOurFault = error instanceof TypeError || error instanceof RangeError;
+  const lines = isOurFault && error.stack ? error.stack.split('\n') : [messageOf(error)];
+  process.stderr.write(`curvestream: ${lines.map(printable).join('\n')}\n`);
+  return error instanceof InputError ? 2 : 1;
+}

@@ -49,6 +49,11 @@ export class Clusterer {
     this.#pause = options.pause ?? timeSlicer();
   }
 
+  /** Throws what the constructor would. */
+  static check(options: ClustererOptions): void {
+    new Clusterer(options);
+  }
+
   get networks(): string[] {
     return [...this.#models.keys()];
   }

@@ -1,0 +1,25 @@
+import { printRecords } from '../connectors/output.js';
+import { readingsOf } from '../readings/collect.js';
+import { demoNetwork, liveBatches } from '../simulation/demo.js';
+import { loadConfig } from './config.js';
+import { prepareModel } from './model.js';
+import { runFiles } from './run-files.js';
+import type { Runtime } from './runtime.js';
+import { withServer } from './serve.js';
+import { type DemoConfig, runGroups } from './settings.js';
+
+export async function demo(given: DemoConfig, runtime: Runtime): Promise<void> {
+  const network = demoNetwork(given.seed);
+  const batches = liveBatches(network, given, runtime.signal);
+  if (given.readings) {
+    for await (const batch of batches) await printRecords(readingsOf(batch));
+    return;
+  }
+  const defaults = await loadConfig(runGroups, [], { window: '7d', hop: '1d', bin: '1h', idle: '0', listen: 0 });
+  const config = { ...defaults, ...given, listen: given.listen ?? defaults.listen };
+  runtime.log.info('All data is simulated: 60 stations of 3 types. One dies, one sticks, and some change type.');
+  const model = { ...(await prepareModel(config, runtime)), coordinates: network.coordinates };
+  const input = { batches, finite: false, progress: () => undefined, suggest: async () => undefined };
+  await withServer(config, model, runtime, () => runFiles(input, config, model, runtime));
+  runtime.tally.logSummary();
+}

@@ -1,0 +1,34 @@
+import { readCurveTables } from '../connectors/files/tables.js';
+import { openOutput } from '../connectors/output.js';
+import { InputError } from '../errors.js';
+import { scoreClusters } from '../math/scores.js';
+import { Clusterer } from '../tracking/clusterer.js';
+import type { Clustering } from '../tracking/clustering.js';
+import { tableFrame } from '../windows/table-frame.js';
+import { prepareModel } from './model.js';
+import { refuseToOverwrite } from './overwrite.js';
+import type { Runtime } from './runtime.js';
+import type { FitConfig } from './settings.js';
+
+/** Clusters curve tables as one frame. */
+export async function fit(config: FitConfig, runtime: Runtime): Promise<void> {
+  if (config.inputs.length === 0) throw new InputError('Nothing to read. Name a curve table: id,[label,]t1,t2,...');
+  refuseToOverwrite(config.output, [...config.inputs, config.labels, config.stations]);
+  const { ids, views, labels: classes } = await readCurveTables(config.inputs, config, runtime.hooks);
+  const clusterer = new Clusterer(await prepareModel(config, runtime));
+  const clustering = await runtime.cluster(clusterer, tableFrame(ids, views, config.network));
+  const output = await openOutput(config);
+  await output.write(clustering).finally(() => output.close());
+  if (classes) logScores(classes, clustering, runtime);
+}
+
+function logScores(classes: readonly (string | undefined)[], { assignments }: Clustering, { log }: Runtime): void {
+  const known = [...assignments.keys()].filter((j) => classes[j] !== undefined);
+  if (known.length === 0) return;
+  const scores = scoreClusters(
+    known.map((j) => classes[j]),
+    known.map((j) => assignments[j].cluster),
+  );
+  const figures = Object.entries(scores).map(([name, score]) => `${name.toUpperCase()} ${score.toFixed(3)}`);
+  log.info({ scores }, `Against the label column: ${figures.join(', ')}.`);
+}

@@ -1,0 +1,46 @@
+import { Subject } from 'rxjs';
+import type { PipelineEvent } from '../monitoring/events.js';
+import type { Log } from '../monitoring/log.js';
+import { Tally } from '../monitoring/tally.js';
+import type { Problem } from '../readings/batch.js';
+import type { Clusterer } from '../tracking/clusterer.js';
+import type { Clustering } from '../tracking/clustering.js';
+import type { Frame } from '../windows/frame.js';
+
+/** What a pipeline has around it, whatever its source: the log, the signal to stop, and those who watch it. */
+export class Runtime {
+  readonly events = new Subject<PipelineEvent>();
+  /** Awaited for each window before it is published. After a crash they may see a window again. */
+  readonly observers: ((clustering: Clustering) => Promise<void>)[] = [];
+  readonly tally: Tally;
+  /** For the readers of files. */
+  readonly hooks: { onProblem(problem: Problem): void; onNotice(message: string): void; signal: AbortSignal };
+
+  /** @param signal Aborted when the pipeline should stop at the next clean point. */
+  constructor(
+    readonly log: Log,
+    readonly signal: AbortSignal,
+  ) {
+    this.tally = new Tally(log);
+    this.events.subscribe((event) => this.tally.note(event));
+    this.hooks = {
+      onProblem: (problem) => this.report({ type: 'problem', problem }),
+      onNotice: (message) => log.info(message),
+      signal,
+    };
+  }
+
+  report(event: PipelineEvent): void {
+    this.events.next(event);
+  }
+
+  /** Updates a model with one frame, and tells those who watch. */
+  async cluster(clusterer: Clusterer, frame: Frame): Promise<Clustering> {
+    const startMs = performance.now();
+    const clustering = await clusterer.update(frame);
+    const seconds = (performance.now() - startMs) / 1000;
+    for (const observe of this.observers) await observe(clustering);
+    this.report({ type: 'clustering', clustering, seconds });
+    return clustering;
+  }
+}

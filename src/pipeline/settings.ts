@@ -1,0 +1,57 @@
+import type { z } from 'zod';
+import { kafkaSettings } from '../connectors/kafka/settings.js';
+import { outputSettings } from '../connectors/output.js';
+import { stateSettings } from '../connectors/state/settings.js';
+import { backendSettings } from '../math/settings.js';
+import { clusterCount, methodSettings } from '../methods/settings.js';
+import { logSettings } from '../monitoring/log.js';
+import { serverSettings } from '../monitoring/settings.js';
+import { inputSettings } from '../readings/settings.js';
+import { type Settings, text } from '../setting.js';
+import { demoSettings } from '../simulation/settings.js';
+import { windowSettings } from '../windows/settings.js';
+
+/** What every command that clusters takes. */
+export const clusteringSettings = {
+  ...methodSettings,
+  labels: text('FILE').optional().describe('CSV of station,label for the stations you know'),
+  stations: text('FILE').optional().describe('CSV of station,lon,lat'),
+  ...backendSettings,
+};
+export type ClusteringSettings = Settings<typeof clusteringSettings>;
+
+/** The settings of `run`, under the headings of its help. */
+export const runGroups = {
+  Clustering: clusteringSettings,
+  Windows: windowSettings,
+  Output: { ...outputSettings, ...stateSettings },
+  Monitoring: { ...serverSettings, ...logSettings },
+  Input: inputSettings,
+  Kafka: kafkaSettings,
+};
+
+export const fitGroups = {
+  Clustering: clusteringSettings,
+  Output: { ...outputSettings, ...logSettings },
+  Input: inputSettings,
+};
+
+export const demoGroups = {
+  Simulation: demoSettings,
+  Clustering: { ...methodSettings, clusters: clusterCount.default(3), ...backendSettings },
+  Output: outputSettings,
+  Monitoring: runGroups.Monitoring,
+};
+
+export type RunConfig = Config<typeof runGroups>;
+export type FitConfig = Config<typeof fitGroups>;
+export type DemoConfig = Config<typeof demoGroups>;
+
+/** The checked settings of all groups, with the files to read. */
+export type Config<Groups extends Record<string, z.ZodRawShape>> = Intersection<
+  { [Heading in keyof Groups]: Settings<Groups[Heading]> }[keyof Groups]
+> & { readonly inputs: readonly string[] };
+
+type Intersection<Union> = (Union extends unknown ? (part: Union) => void : never) extends (whole: infer All) => void
+  ? All
+  : never;
