@@ -1,0 +1,115 @@
+import { type Dense, dense } from '../../math/dense.js';
+import { positionsIn } from '../../windows/stations.js';
+import type { FitContext, Method } from '../method.js';
+import { memoryOf } from '../shared/geometry.js';
+import { type Classes, classesOf } from './anchors.js';
+import { anomalyScores, oddnessOfTexture, trustOf } from './anomaly.js';
+import type { AdaptiveParams } from './catalog.js';
+import { estimator } from './estimates.js';
+import { factorize } from './factors.js';
+import { aspectsOf } from './graph.js';
+import { remember } from './memory.js';
+import { type Clusters, readOut } from './read-out.js';
+import { firstOf, samplingOrder } from './sample.js';
+import { type Table, tableOf } from './table.js';
+
+/*
+ * frame -> table (spline statistics of all views) -> factors -> remembered points -> clusters.
+ * docs/adaptive.md gives the objective, the reasons and the limits.
+ */
+
+export interface AdaptiveState {
+  readonly stations: readonly string[];
+  /** Stations x factors: the last window's scores, and their fading average. */
+  readonly V: Dense;
+  readonly points: Dense;
+  readonly clusters: Clusters;
+}
+
+/** Clusters are fitted to this many stations, or to this many per cluster if that is more; then all are assigned. */
+const SAMPLE = { size: 500, perCluster: 20 };
+
+/** A warm start needs this share of the stations to have been in the last window. */
+const LEAST_KNOWN = 0.5;
+
+export const adaptive: Method<AdaptiveParams, AdaptiveState> = async (frame, context, previous) => {
+  const { stations } = frame;
+  const order = samplingOrder(stations.length);
+  const table = await tableOf(frame, order, context.pause, context.params.spans);
+  const oddness = oddnessOfTexture(table, order);
+  const trust = trustOf(table, oddness, order);
+  const labelled = classesOf(stations, context.labels);
+  const sample = sampleOf(order, trust, context.clusters, labelled);
+
+  const rank = rankFor(table, context);
+  const past = previous && carriedOver(previous, stations, sample);
+  const isWarm = past?.V.columns === rank;
+  const factors = await factorize(table, trust, isWarm ? past.V : rank, context);
+  const points = isWarm ? remember(factors.V, past, memoryOf(frame.window)) : factors.V;
+  await context.pause();
+
+  const scene = { points, sample, labelled, aspects: (some: Dense) => aspectsOf(some, factors.U, table.views) };
+  const { memberships, ...clusters } = await readOut(scene, context, runningOf(past?.clusters, context));
+  const { views } = table;
+  const estimators: ReturnType<typeof estimator>[] = [];
+  return {
+    state: { stations, V: factors.V, points, clusters },
+    memberships,
+    objectives: factors.objectives,
+    converged: factors.converged,
+    viewWeights: views.map(({ worth }) => worth),
+    anomaly: anomalyScores(factors, oddness, { ...clusters, sample }, order),
+    estimate(v, station) {
+      estimators[v] ??= estimator(frame.views[v], views[v], factors, sample);
+      return estimators[v](station);
+    },
+  };
+};
+
+function rankFor({ rows, stations }: Table, { params, clusters, chooseClusters }: FitContext<AdaptiveParams>): number {
+  const wanted = params.factors ?? (chooseClusters ? 12 : Math.min(32, Math.max(12, clusters + 4)));
+  return Math.min(wanted, rows, stations);
+}
+
+/** Trusted stations, and some of every label. The distrusted count too if there would be fewer stations than clusters. */
+function sampleOf(order: Int32Array, trust: Float64Array, clusters: number, labelled?: Classes): Int32Array {
+  const size = Math.max(SAMPLE.size, SAMPLE.perCluster * clusters);
+  const trusted = firstOf(order, size, (j) => trust[j] > 0);
+  const sample = trusted.length >= Math.max(2, clusters) ? trusted : order.slice(0, size);
+  if (!labelled) return sample;
+  const perClass = Math.ceil(size / labelled.count);
+  const taken = new Int32Array(labelled.count);
+  const anchors = order.filter((j) => labelled.classes[j] >= 0 && taken[labelled.classes[j]]++ < perClass);
+  return Int32Array.from(new Set([...sample, ...anchors]));
+}
+
+/** The last state with a row for each present station, zero for a new one; undefined if too many are new. */
+function carriedOver(previous: AdaptiveState, stations: readonly string[], sample: Int32Array) {
+  const positions = positionsIn(previous.stations, stations);
+  const isKnown = (station: number) => positions[station] >= 0;
+  const known = sample.filter(isKnown);
+  if (known.length < Math.max(2, LEAST_KNOWN * sample.length)) return undefined;
+  const clusters = positions.map((at) => (at >= 0 ? previous.clusters.clusters[at] : -1));
+  return {
+    V: rowsAt(previous.V, positions),
+    past: rowsAt(previous.points, positions),
+    clusters: { ...previous.clusters, clusters },
+    isKnown,
+    sample: known,
+  };
+}
+
+function rowsAt(matrix: Dense, positions: Int32Array): Dense {
+  if (positions.length === matrix.rows && positions.every((at, j) => at === j)) return matrix;
+  const { columns, data } = matrix;
+  const moved = dense(positions.length, columns);
+  positions.forEach((at, j) => {
+    if (at >= 0) moved.data.set(data.subarray(at * columns, (at + 1) * columns), j * columns);
+  });
+  return moved;
+}
+
+/** The last window's clusters go on if their number is still allowed. */
+function runningOf(last: Clusters | undefined, { clusters, chooseClusters }: FitContext<unknown>) {
+  return last && (chooseClusters ? last.count <= clusters : last.count === clusters) ? last : undefined;
+}

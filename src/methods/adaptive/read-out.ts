@@ -1,0 +1,70 @@
+import { argmaxRows, centreColumns, type Dense, takeRows } from '../../math/dense.js';
+import type { Classes } from './anchors.js';
+import { crossProduct, eigen, leadingColumns, product } from './linear.js';
+import { EXTRA_AXES, fitModel, type Model, membershipsIn, type Sample } from './model.js';
+import { type Found, type SearchContext, search } from './search.js';
+
+/** Windows from one search for better clusters to the next. In between, the clusters only follow the stations. */
+const REVIEW_EVERY = 6;
+
+/** Expectation-maximization steps that a window takes from the last one's clusters. */
+const WARM_STEPS = 2;
+
+/** The merit that a search must gain for running clusters to be given up. */
+const CLEARLY_BETTER = 1;
+
+export interface Clusters {
+  /** Per station; -1 for one that is new. */
+  readonly clusters: Int32Array;
+  readonly count: number;
+  /** Windows until the next search. */
+  readonly reviewIn: number;
+  /** Whether the last search disagreed with the running clusters. It takes two in a row to replace them. */
+  readonly isDoubted: boolean;
+}
+
+export interface Scene {
+  /** Stations x factors. */
+  readonly points: Dense;
+  /** The stations to fit clusters to. */
+  readonly sample: Int32Array;
+  readonly labelled?: Classes;
+  /** The ways of seeing some of the points that the neighbour graph draws on. */
+  aspects(points: Dense): Dense[];
+}
+
+/** Fits clusters to the sample, from the running ones if there are any, and assigns every station. */
+export async function readOut(
+  scene: Scene,
+  context: SearchContext,
+  running?: Clusters,
+): Promise<Clusters & { memberships: Dense }> {
+  const { points, labelled } = scene;
+  const sampled = takeRows(points, scene.sample);
+  const centred = centreColumns(sampled);
+  const axes = eigen(crossProduct(centred, centred)).vectors;
+  const ofSample = (values: Int32Array) => scene.sample.map((j) => values[j]);
+  const sample: Sample = {
+    points: product(sampled, axes),
+    labelled: labelled && { ...labelled, classes: ofSample(labelled.classes) },
+  };
+  const searchAfresh = () => search(sample, scene.aspects(sampled), context, running?.count);
+  const followed = running && fitModel(sample, { ...running, clusters: ofSample(running.clusters) }, WARM_STEPS);
+  const { model, ...schedule } = followed
+    ? await review(followed, running, searchAfresh)
+    : { model: (await searchAfresh()).model, reviewIn: REVIEW_EVERY, isDoubted: false };
+  await context.pause();
+
+  const onAxes = product(points, leadingColumns(axes, model.count + Math.max(...EXTRA_AXES)));
+  const memberships = membershipsIn(model, { points: onAxes, labelled });
+  return { memberships, clusters: argmaxRows(memberships), count: model.count, ...schedule };
+}
+
+async function review(model: Model, { reviewIn, isDoubted }: Clusters, searchAfresh: () => Promise<Found>) {
+  const isWhole = model.shares.every((share) => share > 0);
+  if (reviewIn > 1 && isWhole) return { model, reviewIn: reviewIn - 1, isDoubted };
+  const { model: fresh, meritOf } = await searchAfresh();
+  const isBetter = fresh.count !== model.count || meritOf(fresh) > meritOf(model) + CLEARLY_BETTER;
+  if (!isWhole || (isBetter && isDoubted)) return { model: fresh, reviewIn: REVIEW_EVERY, isDoubted: false };
+  return { model, reviewIn: isBetter ? 1 : REVIEW_EVERY, isDoubted: isBetter };
+}
