@@ -48,6 +48,11 @@ export class Framer {
     this.#bins.splice(at, this.#bins[at]?.index === bin.index ? 1 : 0, bin);
   }
 
+  /** False if {@link frames} is sure to give nothing, whatever bins are added. */
+  mayCut(endByMs: number, throughMs: number): boolean {
+    return this.#lastEndMs <= throughMs && this.#lastEndMs + this.#spec.hopMs <= endByMs;
+  }
+
   /** The frames not yet cut that end by `endByMs`, stopping after the first that holds `throughMs`. */
   *frames(endByMs: number, throughMs = Infinity): Generator<Frame> {
     const { windowMs, hopMs, binMs } = this.#spec;

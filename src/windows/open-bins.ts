@@ -1,8 +1,11 @@
+import { addExactly } from './exact-sum.js';
 import { Roster, type SeriesName } from './roster.js';
 
 /** Per slot of the roster. Sums and counts merge, so memory does not depend on the rate of readings. */
-interface Sums {
+export interface Sums {
   readonly sums: Float64Array;
+  /** What rounding took from each sum. */
+  readonly errors: Float64Array;
   readonly counts: Uint32Array;
 }
 
@@ -23,7 +26,7 @@ export interface ClosedBin {
 
 export interface OpenBinsState {
   readonly series: readonly SeriesName[];
-  readonly lastBins: readonly number[];
+  readonly lastBins: Float64Array;
   readonly bins: ReadonlyMap<number, Sums>;
 }
 
@@ -45,12 +48,16 @@ export class OpenBins {
   }
 
   snapshot(): OpenBinsState {
-    return { series: [...this.roster.series], lastBins: [...this.#lastBins], bins: structuredClone(this.#bins) };
+    return {
+      series: [...this.roster.series],
+      lastBins: Float64Array.from(this.#lastBins),
+      bins: structuredClone(this.#bins),
+    };
   }
 
   add(slot: number, index: number, sum: number, count: number): void {
     if (index !== this.#recentIndex || slot >= this.#recent.sums.length) this.#turnTo(index, slot);
-    this.#recent.sums[slot] += sum;
+    addExactly(this.#recent.sums, this.#recent.errors, slot, sum);
     this.#recent.counts[slot] += count;
   }
 
@@ -61,7 +68,7 @@ export class OpenBins {
 
   /** The means so far of an open bin. */
   peek(index: number): ClosedBin {
-    const { sums, counts } = this.#bins.get(index) ?? emptySums(0);
+    const { sums, errors, counts } = this.#bins.get(index) ?? emptySums(0);
     const { stations, slots } = this.roster.layout;
     const rows = new Map<string, BinRow>();
     for (const [variable, slotOf] of slots) {
@@ -69,7 +76,7 @@ export class OpenBins {
       for (let j = 0; j < slotOf.length; j++) {
         const slot = slotOf[j];
         if (slot < 0 || slot >= counts.length || counts[slot] === 0) continue;
-        row.Y[j] = sums[slot] / counts[slot];
+        row.Y[j] = (sums[slot] + errors[slot]) / counts[slot];
         row.O[j] = 1;
       }
       if (row.O.includes(1)) rows.set(variable, row);
@@ -95,9 +102,10 @@ export class OpenBins {
     const kept = [...this.roster.series.keys()].filter(isHeard);
     this.roster = new Roster(kept.map((slot) => this.roster.series[slot]));
     this.#lastBins = kept.map((slot) => this.#lastBins[slot] ?? -Infinity);
-    for (const [key, { sums, counts }] of this.#bins) {
+    for (const [key, { sums, errors, counts }] of this.#bins) {
       this.#bins.set(key, {
         sums: Float64Array.from(kept, (slot) => sums[slot] ?? 0),
+        errors: Float64Array.from(kept, (slot) => errors[slot] ?? 0),
         counts: Uint32Array.from(kept, (slot) => counts[slot] ?? 0),
       });
     }
@@ -109,6 +117,7 @@ export class OpenBins {
     if (!bin || slot >= bin.sums.length) {
       const larger = emptySums(this.roster.series.length * (bin ? 2 : 1));
       larger.sums.set(bin?.sums ?? []);
+      larger.errors.set(bin?.errors ?? []);
       larger.counts.set(bin?.counts ?? []);
       bin = larger;
       this.#bins.set(index, bin);
@@ -119,5 +128,5 @@ export class OpenBins {
 }
 
 function emptySums(slots: number): Sums {
-  return { sums: new Float64Array(slots), counts: new Uint32Array(slots) };
+  return { sums: new Float64Array(slots), errors: new Float64Array(slots), counts: new Uint32Array(slots) };
 }

@@ -1,6 +1,7 @@
 import type { ReadingBatch, Series } from '../readings/batch.js';
 import type { Frame } from './frame.js';
-import { type Channel, type NetworkState, NetworkWindows, type WindowOptions } from './network-windows.js';
+import type { Channel } from './network-bins.js';
+import { type NetworkState, NetworkWindows, type WindowOptions } from './network-windows.js';
 
 interface Network {
   readonly windows: NetworkWindows;
