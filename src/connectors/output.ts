@@ -1,4 +1,4 @@
-import { open } from 'node:fs/promises';
+import { open, truncate } from 'node:fs/promises';
 import { InputError, messageOf } from '../errors.js';
 import { type Settings, text } from '../setting.js';
 import { CLEAR_LINE } from '../terminal-text.js';
@@ -39,14 +39,16 @@ export async function printRecords(records: Iterable<object>): Promise<void> {
   for (const chunk of ndjsonChunks(records)) await print(chunk);
 }
 
-export async function openOutput(settings: Settings<typeof outputSettings>): Promise<Output> {
+/** A file is replaced, but for its first `keptBytes`. */
+export async function openOutput(settings: Settings<typeof outputSettings>, keptBytes = 0): Promise<Output> {
   const { output: path } = settings;
   if (path === undefined || path === '-') {
     const write = (clustering: Clustering) =>
       process.stdout.isTTY ? print(CLEAR_LINE + tableOf(clustering)) : printRecords(recordsOf(clustering, settings));
     return { write, close: async () => {} };
   }
-  const file = await open(path, 'w').catch((error) => {
+  if (keptBytes > 0) await truncate(path, keptBytes);
+  const file = await open(path, keptBytes > 0 ? 'a' : 'w').catch((error) => {
     throw new InputError(`Cannot write to ${path} (${messageOf(error)}). Choose another --output.`);
   });
   return {

@@ -117,7 +117,8 @@ export class Instance {
     };
     const attempt = () =>
       new Link(this.#access).use(signal, async (link) => {
-        await this.work.run(await Task.open(link, source, this.#topics, this.settings), () => setStarted(true), signal);
+        const task = await Task.open(link, source, this.#topics, this.settings, this.work.log);
+        await this.work.run(task, () => setStarted(true), signal);
       });
     const onTrouble = (trouble: KafkaTrouble) => {
       this.work.log.warn(`${nameOf(source)}: ${trouble.message}. Going back to its last commit.`);

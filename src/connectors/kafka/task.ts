@@ -1,4 +1,5 @@
 import type { Cluster } from 'kafkajs';
+import type { Logger } from 'pino';
 import { InputError } from '../../errors.js';
 import { damaged } from '../state/encoding.js';
 import { type Fingerprint, requireFit } from '../state/fingerprint.js';
@@ -40,6 +41,7 @@ export class Task {
     readonly source: TopicPartition,
     readonly topics: Topics,
     private readonly settings: KafkaSettings,
+    private readonly log: Logger,
   ) {
     this.reader = new PartitionReader(link, cluster, source);
     // Models fill the state topic from the front and input partitions from the back, so that few tasks share.
@@ -50,10 +52,16 @@ export class Task {
     this.#subject = `The state of ${nameOf(source)} in the topic ${topics.state}`;
   }
 
-  static async open(link: Link, source: TopicPartition, topics: Topics, settings: KafkaSettings): Promise<Task> {
+  static async open(
+    link: Link,
+    source: TopicPartition,
+    topics: Topics,
+    settings: KafkaSettings,
+    log: Logger,
+  ): Promise<Task> {
     const cluster = await link.cluster([...topics.inputs, topics.sums, topics.state]);
     const transactions = await Transactions.open(link, `${settings.kafkaGroup}:${nameOf(source)}`);
-    return new Task(link, cluster, transactions, source, topics, settings);
+    return new Task(link, cluster, transactions, source, topics, settings, log);
   }
 
   /** Whether the reader has moved since the last commit. */
@@ -89,25 +97,29 @@ export class Task {
     return entries;
   }
 
-  async read(waitMs: number, onSkip: (lost: string) => void): Promise<Fetched[]> {
+  async read(waitMs: number): Promise<Fetched[]> {
     try {
       return await this.reader.read(waitMs);
     } catch (error) {
       if (!(error instanceof KafkaTrouble) || error.type !== 'OFFSET_OUT_OF_RANGE') throw error;
-      await this.#skipDeleted(onSkip);
+      await this.#skipDeleted();
       return [];
     }
   }
 
-  /** Commits the state, the output and the reader's position, all or none. */
-  async commit(entries: Map<string, unknown>, output: readonly Outgoing[]): Promise<void> {
-    const { position } = this.reader;
-    const head: Head = { fingerprint: this.#fingerprint, position };
-    const chunks = this.#ledger
-      .update(entries.set(HEAD, head))
-      .map(({ key, value }) => ({ ...this.#state, key: this.#keyPrefix + key, value }));
-    await this.link.finish(this.transactions.commit([...output, ...chunks], this.#offset));
-    this.#committed = position;
+  /** Commits the output, the changed entries (undefined deletes one) and the reader's position: all or none. */
+  async commit(output: Iterable<Outgoing>, changes: Iterable<readonly [string, unknown]>): Promise<void> {
+    await this.link.finish(this.transactions.commit(this.#messages(output, changes), this.#offset));
+    this.#committed = this.reader.position;
+  }
+
+  /** Drawn a request at a time, so that a large checkpoint is encoded in pieces and heartbeats get their turn. */
+  *#messages(output: Iterable<Outgoing>, changes: Iterable<readonly [string, unknown]>): Generator<Outgoing> {
+    yield* output;
+    const head: Head = { fingerprint: this.#fingerprint, position: this.reader.position };
+    for (const { key, value } of this.#ledger.update([...changes, [HEAD, head]])) {
+      yield { ...this.#state, key: this.#keyPrefix + key, value };
+    }
   }
 
   get #offset() {
@@ -143,7 +155,7 @@ export class Task {
     return this.reader.offsetAt(this.#isInput && this.settings.kafkaFrom === 'latest' ? 'end' : 'start');
   }
 
-  async #skipDeleted(onSkip: (lost: string) => void): Promise<void> {
+  async #skipDeleted(): Promise<void> {
     const { position } = this.reader;
     const [start, end] = [await this.reader.offsetAt('start'), await this.reader.offsetAt('end')];
     if (position >= start && position <= end) return;
@@ -153,7 +165,7 @@ export class Task {
     if (!this.settings.kafkaSkipDeleted) {
       throw new InputError(`${lost}: messages were deleted unread. Set --kafka-skip-deleted to go on without them.`);
     }
-    onSkip(lost);
+    this.log.warn(`${lost}. Going on from ${start}.`);
     this.reader.position = start;
   }
 }

@@ -2,6 +2,7 @@ import type { Admin, ITopicConfig } from 'kafkajs';
 import { InputError } from '../../errors.js';
 import { mendedKafkajs } from './client.js';
 import type { Link } from './link.js';
+import type { TopicPartition } from './reader.js';
 import type { KafkaSettings } from './settings.js';
 
 export interface Topics {
@@ -9,6 +10,8 @@ export interface Topics {
   readonly assignments: string;
   readonly changes: string;
   readonly windows: string;
+  /** Cluster events, curves and estimates. */
+  readonly details: string;
   readonly deadLetters: string;
   /** Bin sums on their way to the instance that owns their network. */
   readonly sums: string;
@@ -26,6 +29,7 @@ export function topicsOf(settings: KafkaSettings): Topics {
     changes: settings.kafkaChangesTopic ?? `${group}.changes`,
     windows: settings.kafkaWindowsTopic ?? `${group}.windows`,
     deadLetters: settings.kafkaDeadLetterTopic ?? `${group}.dead-letters`,
+    details: `${group}.details`,
     sums: `${group}.sums`,
     state: `${group}.state`,
   };
@@ -71,7 +75,7 @@ async function requireCompaction(link: Link, admin: Admin, name: string): Promis
 /** Makes sure that every topic of a pipeline exists and is fit for its job. */
 export async function prepareTopics(link: Link, topics: Topics, numPartitions: number, onCreate: OnCreate) {
   const admin = await connectAdmin(link);
-  const plain = [...topics.inputs, topics.changes, topics.windows, topics.deadLetters];
+  const plain = [...topics.inputs, topics.changes, topics.windows, topics.details, topics.deadLetters];
   const wanted = [
     ...plain.map((topic) => ({ topic, numPartitions })),
     {
@@ -89,4 +93,16 @@ export async function prepareTopics(link: Link, topics: Topics, numPartitions: n
   ];
   await ensureTopics(link, admin, wanted, onCreate);
   await requireCompaction(link, admin, topics.state);
+}
+
+/** Deletes a partition's messages before `offset`. */
+export async function trim(link: Link, { topic, partition }: TopicPartition, offset: number): Promise<void> {
+  const admin = await connectAdmin(link);
+  try {
+    // This loads the metadata that kafkajs takes for granted in the next call.
+    await link.call(admin.fetchTopicOffsets(topic));
+    await link.call(admin.deleteTopicRecords({ topic, partitions: [{ partition, offset: String(offset) }] }));
+  } finally {
+    await link.call(admin.disconnect());
+  }
 }

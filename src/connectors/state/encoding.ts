@@ -48,7 +48,9 @@ class Flattener {
     if (value instanceof Map) return ['map', this.#each(value.keys()), this.#each(value.values())];
     if (ArrayBuffer.isView(value)) return this.#blob(value);
     if (typeof value === 'object' && [Object.prototype, null].includes(Object.getPrototypeOf(value))) {
-      return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, this.flatten(item)]));
+      const fields: Record<string, unknown> = { ...value };
+      for (const key of Object.keys(fields)) fields[key] = this.flatten(fields[key]);
+      return fields;
     }
     throw new TypeError(`State must be plain data, but holds a ${value.constructor.name}.`);
   }

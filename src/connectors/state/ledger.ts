@@ -17,7 +17,6 @@ interface Seal {
 }
 
 interface Stored {
-  readonly value: unknown;
   readonly chunks: number;
   readonly digest: bigint;
 }
@@ -29,10 +28,11 @@ const digestOf = (name: string, bytes: Buffer) =>
 
 /**
  * Named pieces of state as the chunks `NAME#0`, `NAME#1`, ... It remembers what is stored, so that a checkpoint
- * writes only the entries that changed. An entry that is the same object as last time is not even encoded.
+ * writes only the entries that changed.
  */
 export class Ledger {
   readonly #stored = new Map<string, Stored>();
+  #digest = 0n;
 
   /** Reads the latest chunk of every key back into entries. */
   restore(chunks: ReadonlyMap<string, Buffer>, subject: string): Map<string, unknown> {
@@ -47,9 +47,8 @@ export class Ledger {
       const parts: Buffer[] = [];
       for (let part = chunks.get(key); part; part = chunks.get(`${name}#${parts.length}`)) parts.push(part);
       const bytes = Buffer.concat(parts);
-      const value = decodeState(bytes, subject);
-      entries.set(name, value);
-      this.#stored.set(name, { value, chunks: parts.length, digest: digestOf(name, bytes) });
+      entries.set(name, decodeState(bytes, subject));
+      this.#note(name, { chunks: parts.length, digest: digestOf(name, bytes) });
     }
     if (this.#seal().digest !== seal.digest) {
       throw damaged(subject, `its ${entries.size} entries are not the ${seal.entries} that were saved together`);
@@ -57,44 +56,30 @@ export class Ledger {
     return entries;
   }
 
-  /** The chunks that turn what is stored into `entries`. */
-  update(entries: ReadonlyMap<string, unknown>): Chunk[] {
-    const changes: Chunk[] = [];
-    for (const name of this.#stored.keys()) {
-      if (entries.has(name)) continue;
-      this.#deleteFrom(name, 0, changes);
-      this.#stored.delete(name);
-    }
-    for (const [name, value] of entries) {
-      if (!this.#stored.has(name) || this.#stored.get(name)?.value !== value) this.#write(name, value, changes);
-    }
-    changes.push({ key: SEAL, value: encodeState(this.#seal()) });
-    return changes;
-  }
-
-  #write(name: string, value: unknown, changes: Chunk[]): void {
-    const bytes = encodeState(value);
-    const stored = { value, chunks: Math.ceil(bytes.length / CHUNK_BYTES), digest: digestOf(name, bytes) };
-    if (stored.digest !== this.#stored.get(name)?.digest) {
-      for (let index = 0; index < stored.chunks; index++) {
-        changes.push({
-          key: `${name}#${index}`,
-          value: bytes.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES),
-        });
+  /** The chunks that set these entries, or delete those that are undefined. All others stay as they are. */
+  *update(changes: Iterable<readonly [name: string, value: unknown]>): Generator<Chunk> {
+    for (const [name, value] of changes) {
+      const before = this.#stored.get(name);
+      const bytes = value === undefined ? Buffer.alloc(0) : encodeState(value);
+      const chunks = Math.ceil(bytes.length / CHUNK_BYTES);
+      const after = value === undefined ? undefined : { chunks, digest: digestOf(name, bytes) };
+      if (after?.digest === before?.digest) continue;
+      this.#note(name, after);
+      for (let index = 0; index < Math.max(chunks, before?.chunks ?? 0); index++) {
+        const part = index < chunks ? bytes.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES) : null;
+        yield { key: `${name}#${index}`, value: part };
       }
-      this.#deleteFrom(name, stored.chunks, changes);
     }
-    this.#stored.set(name, stored);
+    yield { key: SEAL, value: encodeState(this.#seal()) };
   }
 
-  #deleteFrom(name: string, first: number, changes: Chunk[]): void {
-    const count = this.#stored.get(name)?.chunks ?? 0;
-    for (let index = first; index < count; index++) changes.push({ key: `${name}#${index}`, value: null });
+  #note(name: string, stored: Stored | undefined): void {
+    this.#digest ^= (this.#stored.get(name)?.digest ?? 0n) ^ (stored?.digest ?? 0n);
+    if (stored) this.#stored.set(name, stored);
+    else this.#stored.delete(name);
   }
 
   #seal(): Seal {
-    let digest = 0n;
-    for (const stored of this.#stored.values()) digest ^= stored.digest;
-    return { entries: this.#stored.size, digest: digest.toString(16) };
+    return { entries: this.#stored.size, digest: this.#digest.toString(16) };
   }
 }

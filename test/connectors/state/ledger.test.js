@@ -6,7 +6,7 @@ function compacted() {
   const ledger = new Ledger();
   const topic = new Map();
   const save = (entries) => {
-    const changes = ledger.update(new Map(Object.entries(entries)));
+    const changes = [...ledger.update(Object.entries(entries))];
     for (const { key, value } of changes) value ? topic.set(key, value) : topic.delete(key);
     return changes;
   };
@@ -27,7 +27,7 @@ describe('Ledger', () => {
   it('writes only what changed', () => {
     const { save, restore } = compacted();
     save({ old: [0], same: [1], changed: [2] });
-    const changes = save({ same: [1], changed: [3], 'new#0': [4] });
+    const changes = save({ old: undefined, same: [1], changed: [3], 'new#0': [4] });
     expect(changes.map(({ key }) => key)).toEqual(['old#0', 'changed#0', 'new#0#0', 'seal']);
     expect(restore()).toEqual({ same: [1], changed: [3], 'new#0': [4] });
   });
@@ -36,7 +36,7 @@ describe('Ledger', () => {
     const { topic, save } = compacted();
     save({ a: [1], b: [2] });
     const next = new Ledger();
-    expect(next.update(next.restore(topic, 'The state')).map(({ key }) => key)).toEqual(['seal']);
+    expect([...next.update(next.restore(topic, 'The state'))].map(({ key }) => key)).toEqual(['seal']);
   });
 
   it('refuses state with any chunk missing', () => {
