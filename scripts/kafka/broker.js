@@ -29,6 +29,8 @@ const SINGLE_NODE = {
   'transaction.state.log.num.partitions': 1,
   'group.initial.rebalance.delay.ms': 0,
   'group.min.session.timeout.ms': 1000,
+  'broker.heartbeat.interval.ms': 500,
+  'broker.session.timeout.ms': 3000,
   'log.cleaner.dedupe.buffer.size': 8 << 20,
   'log.index.size.max.bytes': 1 << 20,
   'num.network.threads': 1,

@@ -7,8 +7,27 @@ import type { Runtime } from './runtime.js';
 import { withServer } from './serve.js';
 import type { RunConfig } from './settings.js';
 
-export async function run(config: RunConfig, runtime: Runtime): Promise<void> {
-  if (config.inputs.length === 0) throw new InputError('Nothing to read. Name files, or - for standard input.');
+export function run(config: RunConfig, runtime: Runtime): Promise<void> {
+  return (config.kafkaBrokers ? runOnKafka : runOnFiles)(config, runtime);
+}
+
+async function runOnKafka(config: RunConfig, runtime: Runtime): Promise<void> {
+  if (config.inputs.length > 0) {
+    throw new InputError('Read either files or Kafka. "curvestream replay" sends files to a topic.');
+  }
+  if (config.state !== undefined || config.output !== undefined) {
+    throw new InputError('With --kafka-brokers, state and output go to topics. Leave out --state and --output.');
+  }
+  const { runKafka } = await import('./kafka/run-kafka.js');
+  const model = await prepareModel(config, runtime);
+  await withServer(config, model, runtime, () => runKafka(config, model, runtime));
+  runtime.tally.logSummary();
+}
+
+async function runOnFiles(config: RunConfig, runtime: Runtime): Promise<void> {
+  if (config.inputs.length === 0) {
+    throw new InputError('Nothing to read. Name files, or - for standard input, or set --kafka-brokers.');
+  }
   refuseToOverwrite(config.output, [...config.inputs, config.labels, config.stations]);
   const model = await prepareModel(config, runtime);
   await withServer(config, model, runtime, async () => {

@@ -1,0 +1,14 @@
+import { it } from 'vitest';
+import { disturbable } from './disturbance.js';
+
+export function faults(shared) {
+  it('publishes each window once, as from a file, through kills, a freeze, and 1, 3 and 2 instances', async () => {
+    const pipeline = await disturbable(shared.broker, 8, 1);
+    await pipeline.kill();
+    await pipeline.resize(3);
+    await pipeline.kill();
+    await pipeline.resize(2);
+    await pipeline.freeze();
+    console.log(await pipeline.verify());
+  }, 400_000);
+}
