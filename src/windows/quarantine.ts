@@ -14,6 +14,8 @@ export interface HeldReading {
 interface Group {
   readonly stations: Set<string>;
   earliestMs: number;
+  /** The first of its readings to arrive since the clock last moved. */
+  opening: HeldReading;
 }
 
 const CAPACITY = 100_000;
@@ -47,7 +49,8 @@ export class Quarantine {
     if (this.#held.length >= CAPACITY) return false;
     this.#held.push(reading);
     const key = this.#keyOf(reading.timeMs);
-    const group = this.#groups.get(key) ?? { stations: new Set(), earliestMs: Infinity };
+    const group = this.#groups.get(key) ?? { stations: new Set(), earliestMs: Infinity, opening: reading };
+    if (group.opening.arrivalMs !== reading.arrivalMs) group.opening = reading;
     group.stations.add(reading.station);
     group.earliestMs = Math.min(group.earliestMs, reading.timeMs);
     this.#groups.set(key, group);
@@ -61,8 +64,10 @@ export class Quarantine {
     const quorum = Math.min(PERSISTENCE, Math.max(2, stations / 4));
     if (group.stations.size >= quorum) return group.earliestMs;
 
-    const before = this.#groups.get(this.#keyOf(latest.timeMs) - 1);
-    const coversWindow = before !== undefined && latest.timeMs - before.earliestMs >= this.#spec.windowMs;
+    // Short of a quorum, only a clock that has stood still all the while gives way. An unset one has its own rule.
+    const opening = this.#groups.get(this.#keyOf(latest.timeMs) - 1)?.opening;
+    if (opening?.arrivalMs !== latest.arrivalMs || latest.arrivalMs === -Infinity) return undefined;
+    const coversWindow = latest.timeMs - opening.timeMs >= this.#spec.windowMs;
     const isPersistent = this.#held.at(-PERSISTENCE)?.arrivalMs === latest.arrivalMs;
     return coversWindow && (stations <= 1 || isPersistent) ? latest.timeMs : undefined;
   }
