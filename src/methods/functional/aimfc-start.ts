@@ -26,6 +26,8 @@ export interface SavedFactors {
 
 /** A multiplicative update cannot move a zero and is slow to move a small value, so no entry starts below this. */
 const FLOOR = 0.05;
+/** For the same reason, carried loadings move this far towards even ones, or a station would be slow to change sides. */
+const LOOSENING = 0.3;
 
 /** The previous window's factors, shifted in time, or k-means indicators where too little of that window is left. */
 export function startFactors(
@@ -53,7 +55,8 @@ function carryLoadings(positions: Int32Array, consensus: Dense, V = consensus): 
   const r = consensus.columns;
   return tabulate(positions.length, r, (j, c) => {
     if (positions[j] < 0) return 1 / r;
-    return Math.max(FLOOR, V.data[positions[j] * r + c] || consensus.data[positions[j] * r + c]);
+    const carried = V.data[positions[j] * r + c] || consensus.data[positions[j] * r + c];
+    return (1 - LOOSENING) * carried + LOOSENING / r;
   });
 }
 

@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Dense, dense, rowOf } from '../../math/dense.js';
+import { type Dense, dense, joinColumns, rowOf, tabulate } from '../../math/dense.js';
 import {
   type BandLayout,
   bandLayout,
@@ -16,7 +16,8 @@ import {
 import type { Method } from '../method.js';
 import { basisFor } from '../shared/basis.js';
 import { descend, multiply, TINY } from '../shared/descend.js';
-import { type ReadOutState, readOut } from '../shared/read-out.js';
+import { withVariance } from '../shared/geometry.js';
+import { curveCoordinates, type ReadOutState, readOut } from '../shared/read-out.js';
 import { scaleView } from '../shared/scaling.js';
 import { type SavedFactors, type SplineView, startFactors } from './aimfc-start.js';
 import type { AimfcParams } from './catalog.js';
@@ -31,6 +32,9 @@ import type { AimfcParams } from './catalog.js';
  * - The residual is counted per station, so that a and b mean the same for any size of frame.
  * - The columns of V* have a fixed norm. Otherwise scale drains from V into U and switches the consensus off.
  * - A station that lacks a view is left out of that view's consensus term.
+ *
+ * The thesis gives no read-out. Here it is k-means on the fitted curves, with each view's spread weighing the same; the
+ * consensus stands in for a view that a station lacks.
  */
 
 export interface AimfcState {
@@ -74,14 +78,18 @@ export const aimfc: Method<AimfcParams, AimfcState> = async (frame, context, pre
     tf.dispose(tensors);
 
     const saved = views.map(({ variable, first }, v) => ({ variable, first, U: U[v], V: V[v] }));
-    const { memberships, state } = readOut(frame, consensus, context, previous?.readOut);
+    const loadings = views.map(({ counts }, v) =>
+      tabulate(counts.length, consensus.columns, (j, c) => rowOf(counts[j] > 0 ? V[v] : consensus, j)[c]),
+    );
+    const features = joinColumns(loadings.map((own, v) => withVariance(curveCoordinates(U[v], own), 1)));
+    const { memberships, state } = readOut(frame, features, context, previous?.readOut);
     return {
       state: { factors: { stations: frame.stations, views: saved, consensus }, readOut: state },
       memberships,
       objectives,
       converged,
       viewWeights,
-      estimate: (v, j) => fittedCurve(views[v], U[v], rowOf(views[v].counts[j] > 0 ? V[v] : consensus, j)),
+      estimate: (v, j) => fittedCurve(views[v], U[v], rowOf(loadings[v], j)),
     };
   } finally {
     tf.dispose(problem);

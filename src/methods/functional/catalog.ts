@@ -4,7 +4,7 @@ import { basisParam, stoppingParams } from '../shared/params.js';
 
 const aimfcParams = {
   basis: basisParam(30),
-  consensus: real(1e-6).default(1).describe("pull of each view's loadings towards the consensus, shared among views"),
+  consensus: real(1e-6).default(0.3).describe("pull of each view's loadings towards the consensus, shared among views"),
   sparsity: real(0).default(0.01).describe("weight of the loadings' 2,1-norm, shared among views"),
   ...stoppingParams(200, 1e-3),
 };

@@ -28,11 +28,10 @@ export function memoryOf(window: FrameWindow | undefined): number {
  * rotate, or change in scale or number, from window to window.
  */
 export function rememberGeometry({ stations, window }: Frame, features: Dense, previous?: Geometry): Geometry {
-  const present = centreColumns(features);
-  const past = previous && pastOf(stations, present, previous);
-  if (!past) return { stations, points: withVariance(present, 1) };
+  const past = previous && pastOf(stations, features, previous);
+  if (!past) return { stations, points: withVariance(features, 1) };
   const memory = memoryOf(window);
-  const blended = joinColumns([withVariance(centreColumns(past), memory), withVariance(present, 1 - memory)]);
+  const blended = joinColumns([withVariance(past, memory), withVariance(features, 1 - memory)]);
   return { stations, points: principalComponents(blended, AXES) };
 }
 
@@ -47,7 +46,9 @@ function pastOf(stations: readonly string[], present: Dense, previous: Geometry)
   return takeRows(previous.points, rows);
 }
 
-function withVariance(centred: Dense, variance: number): Dense {
+/** Centred, and scaled so that the mean squared distance from the centre is `variance`, unless it is zero. */
+export function withVariance(points: Dense, variance: number): Dense {
+  const centred = centreColumns(points);
   const squares = centred.data.reduce((sum, value) => sum + value * value, 0);
   const factor = squares > 0 ? Math.sqrt((variance * centred.rows) / squares) : 0;
   return { ...centred, data: centred.data.map((value) => value * factor) };

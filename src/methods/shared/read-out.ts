@@ -1,4 +1,5 @@
-import { type Dense, dense, rowOf, squaredDistance } from '../../math/dense.js';
+import { CholeskyDecomposition, Matrix } from 'ml-matrix';
+import { type Dense, dense, rowOf, squaredDistance, tabulate } from '../../math/dense.js';
 import { centresOf, kmeans, lloyd, type Partition } from '../../math/kmeans.js';
 import type { Frame } from '../../windows/frame.js';
 import { positionsIn } from '../../windows/stations.js';
@@ -56,4 +57,18 @@ export function asMemberships(weights: Dense): Dense {
     for (let c = 0; c < row.length; c++) row[c] = total === 0 ? 1 / row.length : row[c] / total;
   }
   return memberships;
+}
+
+/** Stations x r coordinates that lie as far apart as the columns of `U V^T` do, without forming that product. */
+export function curveCoordinates(U: Dense, V: Dense): Dense {
+  const r = U.columns;
+  const gram = Matrix.from1DArray(U.rows, r, U.data).gram();
+  // Factors may coincide or vanish, and the decomposition needs a definite matrix.
+  gram.add(Matrix.eye(r, r, 1e-9 * (gram.trace() || 1)));
+  const root = new CholeskyDecomposition(gram).lowerTriangularMatrix;
+  return tabulate(V.rows, r, (j, c) => {
+    let sum = 0;
+    for (let d = c; d < r; d++) sum += V.data[j * r + d] * root.get(d, c);
+    return sum;
+  });
 }
