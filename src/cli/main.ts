@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { InputError, messageOf } from '../errors.js';
-import { demoGroups, fitGroups, runGroups } from '../pipeline/settings.js';
+import { demoGroups, fitGroups, replayGroups, runGroups } from '../pipeline/settings.js';
 import { printable } from '../terminal-text.js';
 import { configure } from './command.js';
 import { printMethods } from './methods.js';
@@ -33,6 +33,14 @@ configure(
   fitGroups,
   async (config) => {
     await (await import('../pipeline/fit.js')).fit(config, await startRuntime(config, { stopsCleanly: false }));
+  },
+);
+
+configure(
+  command('replay [inputs...]', 'send files, or - for standard input, to a Kafka topic'),
+  replayGroups,
+  async (config) => {
+    await (await import('./replay.js')).replay(config.inputs, config);
   },
 );
 

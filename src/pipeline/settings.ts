@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { kafkaSettings } from '../connectors/kafka/settings.js';
+import { kafkaSettings, replaySettings } from '../connectors/kafka/settings.js';
 import { outputSettings } from '../connectors/output.js';
 import { stateSettings } from '../connectors/state/settings.js';
 import { backendSettings } from '../math/settings.js';
@@ -42,6 +42,8 @@ export const demoGroups = {
   Output: outputSettings,
   Monitoring: runGroups.Monitoring,
 };
+
+export const replayGroups = { Kafka: replaySettings, Input: inputSettings, Monitoring: logSettings };
 
 export type RunConfig = Config<typeof runGroups>;
 export type FitConfig = Config<typeof fitGroups>;
