@@ -1,0 +1,86 @@
+// curvestream as a contestant: one JSON request a line on standard input, one answer a line on standard output.
+import { openSync, readSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import * as tf from '@tensorflow/tfjs-core';
+import { useBackend } from '../../../dist/math/backend.js';
+import { tabulate } from '../../../dist/math/dense.js';
+import { seededRandom } from '../../../dist/math/random.js';
+import { basisOfSize } from '../../../dist/math/splines.js';
+import { firstFactors, iterate, problemOf } from '../../../dist/methods/functional/aimfc.js';
+import { createLog } from '../../../dist/monitoring/log.js';
+import { loadConfig } from '../../../dist/pipeline/config.js';
+import { prepareModel } from '../../../dist/pipeline/model.js';
+import { Runtime } from '../../../dist/pipeline/runtime.js';
+import { withServer } from '../../../dist/pipeline/serve.js';
+import { runGroups } from '../../../dist/pipeline/settings.js';
+import { Clusterer } from '../../../dist/tracking/clusterer.js';
+import { Framer } from '../../../dist/windows/framer.js';
+import { BINS, HOP } from './workload.js';
+
+const HOUR_MS = 3_600_000;
+const backend = process.argv[2];
+
+/** Each task takes its set-up, and returns the step that is timed again and again. */
+const tasks = {
+  async windows({ path, stations: n, views, clusters, listen }) {
+    const runtime = new Runtime(createLog('silent'), new AbortController().signal);
+    const config = await loadConfig(runGroups, [], { clusters, backend, listen });
+    const model = await prepareModel(config, runtime);
+    await new Promise((ready) => withServer(config, model, runtime, () => new Promise(() => ready())));
+    const clusterer = new Clusterer(model);
+    const framer = new Framer('bench', { windowMs: BINS * HOUR_MS, hopMs: HOP * HOUR_MS, binMs: HOUR_MS, graceMs: 0 });
+    const stations = Array.from({ length: n }, (_, j) => String(j).padStart(6, '0'));
+    const file = openSync(path);
+    const nextRow = () => {
+      const [Y, O] = [new Float32Array(n), new Uint8Array(n)];
+      readSync(file, Y);
+      for (let j = 0; j < n; j++) O[j] = Number.isNaN(Y[j]) ? 0 : 1;
+      for (let j = 0; j < n; j++) Y[j] ||= 0;
+      return { Y, O };
+    };
+    let read = 0;
+    return async () => {
+      const bins = Array.from({ length: read === 0 ? BINS : HOP }, () => {
+        const rows = Array.from({ length: views }, (_, v) => [`view ${v}`, nextRow()]);
+        return { index: read++, stations, rows: new Map(rows) };
+      });
+      const startMs = performance.now();
+      for (const bin of bins) framer.add(bin);
+      const [frame] = framer.frames(read * HOUR_MS);
+      const { assignments } = await runtime.cluster(clusterer, frame);
+      const seconds = (performance.now() - startMs) / 1000;
+      const labels = new Array(n).fill(null);
+      for (const { station, cluster } of assignments) labels[Number(station)] = cluster;
+      return { seconds, labels, residentBytes: process.resourceUsage().maxRSS * 1024 };
+    };
+  },
+
+  async iteration({ bins, stations: n, views, splines, factors: r }) {
+    await useBackend(backend);
+    const random = seededRandom('iteration');
+    const basis = basisOfSize([...Array(bins).keys()], splines);
+    const viewOf = () => {
+      const O = new Float32Array(bins * n).map(() => random() >= 0.2);
+      return { ...basis, O, Y: O.map((o) => o * 2 * random()), counts: new Float32Array(n).fill(0.8 * bins) };
+    };
+    const problem = problemOf(Array.from({ length: views }, viewOf), { consensus: 1, sparsity: 0.01 });
+    const start = Array.from({ length: views }, () => ({ U: tabulate(splines, r, random), V: tabulate(n, r, random) }));
+    let factors = tf.tidy(() => firstFactors(problem, start));
+    return () => {
+      const startMs = performance.now();
+      const { tensors, objective } = tf.tidy(() => iterate(problem, factors));
+      objective.dataSync();
+      tf.dispose([factors, objective]);
+      factors = tensors;
+      return { seconds: (performance.now() - startMs) / 1000 };
+    };
+  },
+};
+
+let step;
+for await (const line of createInterface(process.stdin)) {
+  const request = JSON.parse(line);
+  if (request.task) step = await tasks[request.task](request);
+  console.log(JSON.stringify(request.task ? {} : await step()));
+}
+process.exit();
