@@ -1,6 +1,7 @@
-import { real, type Settings } from '../../setting.js';
+import { integer, real, type Settings } from '../../setting.js';
 import { defineMethod } from '../method.js';
 import { basisParam, stoppingParams } from '../shared/params.js';
+import { startParam } from '../shared/start-param.js';
 
 const aimfcParams = {
   basis: basisParam(30),
@@ -9,6 +10,36 @@ const aimfcParams = {
   ...stoppingParams(200, 1e-3),
 };
 export type AimfcParams = Settings<typeof aimfcParams>;
+
+const fnmfParams = {
+  basis: basisParam(30),
+  smoothing: real(0).default(1).describe("weight of the differences between neighbouring splines' coefficients"),
+  order: integer(1, 3).default(2).describe('order of those differences'),
+  start: startParam('kmeans'),
+  ...stoppingParams(200, 1e-4),
+};
+export type FnmfParams = Settings<typeof fnmfParams>;
+
+const graphParams = {
+  basis: basisParam(30),
+  lambda: real(0).default(1).describe("pull of each station's loadings towards its neighbours'"),
+  neighbours: integer(1, 100).default(5).describe('neighbours of each station in the graph'),
+};
+
+const bsmffcParams = {
+  ...graphParams,
+  alpha: real(1e-3).default(1).describe('pull of the learned graph towards the neighbour graph'),
+  beta: real(0).default(0.1).describe("weight of the curves' squared norm"),
+  size: real(1e-3, 1e6).default(100).describe('norm that the data is scaled to; the larger, the more the fit counts'),
+  penalty: real(1e-6, 1e6).default(3).describe('first penalty of the augmented Lagrangian'),
+  start: startParam('kmeans'),
+  ...stoppingParams(100, 0.01),
+  tolerance: real(0, 1).default(0.01).describe('stop when no constraint is off by this much'),
+};
+export type BsmffcParams = Settings<typeof bsmffcParams>;
+
+const frmnmfParams = { ...graphParams, start: startParam('nndsvda'), ...stoppingParams(300, 1e-4) };
+export type FrmnmfParams = Settings<typeof frmnmfParams>;
 
 export const functionalMethods = [
   defineMethod({
@@ -19,5 +50,32 @@ export const functionalMethods = [
     params: aimfcParams,
     monotone: true,
     load: async () => (await import('./aimfc.js')).aimfc,
+  }),
+  defineMethod({
+    id: 'fnmf',
+    kind: 'clustering',
+    summary: 'Spline factorization with smooth curves and orthogonal loadings',
+    citation: 'Gao, Huang and Wang (2020)',
+    params: fnmfParams,
+    load: async () => (await import('./fnmf.js')).fnmf,
+  }),
+  defineMethod({
+    id: 'bsmffc',
+    kind: 'clustering',
+    summary: 'Spline factorization that learns a doubly stochastic graph of stations',
+    citation: 'Zhao (2024), chapter 3',
+    params: bsmffcParams,
+    maxStations: 1000,
+    load: async () => (await import('./bsmffc.js')).bsmffc,
+  }),
+  defineMethod({
+    id: 'frmnmf',
+    kind: 'clustering',
+    summary: 'Spline factorization on a neighbour graph that resists bad stations',
+    citation: 'Zhao (2024), chapter 4',
+    params: frmnmfParams,
+    maxStations: 5000,
+    monotone: true,
+    load: async () => (await import('./frmnmf.js')).frmnmf,
   }),
 ];
