@@ -20,6 +20,12 @@ export async function demo(given: DemoConfig, runtime: Runtime): Promise<void> {
   runtime.log.info('All data is simulated: 60 stations of 3 types. One dies, one sticks, and some change type.');
   const model = { ...(await prepareModel(config, runtime)), coordinates: network.coordinates };
   const input = { batches, finite: false, progress: () => undefined, suggest: async () => undefined };
-  await withServer(config, model, runtime, () => runFiles(input, config, model, runtime));
+  await withServer(config, model, runtime, (url) => {
+    // On a terminal each window's table scrolls the address away, so it is said again.
+    if (process.stdout.isTTY && !config.output) {
+      runtime.observers.push(async () => runtime.log.info(`Watch it live at ${url}`));
+    }
+    return runFiles(input, config, model, runtime);
+  });
   runtime.tally.logSummary();
 }

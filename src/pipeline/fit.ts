@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { readCurveTables } from '../connectors/files/tables.js';
 import { openOutput } from '../connectors/output.js';
 import { InputError } from '../errors.js';
@@ -13,13 +14,22 @@ import type { FitConfig } from './settings.js';
 /** Clusters curve tables as one frame. */
 export async function fit(config: FitConfig, runtime: Runtime): Promise<void> {
   if (config.inputs.length === 0) throw new InputError('Nothing to read. Name a curve table: id,[label,]t1,t2,...');
-  refuseToOverwrite(config.output, [...config.inputs, config.labels, config.stations]);
+  const read = [...config.inputs, config.labels, config.stations];
+  refuseToOverwrite(config.output, read);
+  refuseToOverwrite(config.report, read);
+  if (config.report && config.output && resolve(config.report) === resolve(config.output)) {
+    throw new InputError(`--report and --output both name ${config.report}. Give each its own file.`);
+  }
   const { ids, views, labels: classes } = await readCurveTables(config.inputs, config, runtime.hooks);
-  const clusterer = new Clusterer(await prepareModel(config, runtime));
-  const clustering = await runtime.cluster(clusterer, tableFrame(ids, views, config.network));
+  const model = await prepareModel(config, runtime);
+  const clustering = await runtime.cluster(new Clusterer(model), tableFrame(ids, views, config.network));
   const output = await openOutput(config);
   await output.write(clustering).finally(() => output.close());
   if (classes) logScores(classes, clustering, runtime);
+  if (config.report) {
+    await (await import('../monitoring/report.js')).writeReport(config.report, clustering, model.coordinates);
+    runtime.log.info(`Wrote the report to ${config.report}.`);
+  }
 }
 
 function logScores(classes: readonly (string | undefined)[], { assignments }: Clustering, { log }: Runtime): void {

@@ -1,17 +1,44 @@
+import { once } from 'node:events';
+import { InputError, messageOf } from '../errors.js';
+import { tokenFrom } from '../monitoring/access.js';
+import type { ApiSources } from '../monitoring/api.js';
 import type { ClustererOptions } from '../tracking/clusterer.js';
 import type { Runtime } from './runtime.js';
 import type { RunConfig } from './settings.js';
 
-/** Runs `pipeline`, with the server beside it if the configuration asks for one. */
+/** Runs `pipeline`, with the server beside it if the configuration asks for one. It is told the server's address. */
 export async function withServer(
   config: RunConfig,
-  _model: ClustererOptions,
+  { coordinates }: ClustererOptions,
   runtime: Runtime,
-  pipeline: () => Promise<void>,
+  pipeline: (url?: string) => Promise<void>,
 ): Promise<void> {
-  if (!config.listen) return pipeline();
+  if (config.keepServing && !config.listen) throw new InputError('--keep-serving needs a server. Add --listen PORT.');
+  await serve(config, { coordinates }, runtime, pipeline);
+}
+
+async function serve(
+  { listen, stationMetrics, keepServing }: RunConfig,
+  sources: ApiSources,
+  { events, log, signal }: Runtime,
+  pipeline: (url?: string) => Promise<void>,
+): Promise<void> {
+  if (!listen) return pipeline();
+  const token = tokenFrom(process.env);
+  const onError = (error: unknown) => log.error(`A request to the server failed: ${messageOf(error)}`);
   const { startServer } = await import('../monitoring/server.js');
-  const server = await startServer(config.listen, runtime.events);
-  runtime.log.info({ url: server.url }, `Listening on ${server.url}`);
-  await pipeline().finally(() => server.close());
+  const server = await startServer({ ...listen, ...sources, token, stationMetrics, onError }, events);
+  const { url } = server;
+  log.info({ url }, `Listening on ${url}`);
+  if (!server.isLocal && !token)
+    log.warn('Whoever can reach this port can read it. Set CURVESTREAM_TOKEN to guard it.');
+  try {
+    await pipeline(url);
+    if (!keepServing || signal.aborted) return;
+    server.noteEnd();
+    log.info({ url }, `The input has ended. Serving ${url} until Ctrl-C.`);
+    await once(signal, 'abort');
+  } finally {
+    await server.close();
+  }
 }

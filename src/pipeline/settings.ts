@@ -5,7 +5,7 @@ import { stateSettings } from '../connectors/state/settings.js';
 import { backendSettings } from '../math/settings.js';
 import { clusterCount, methodSettings } from '../methods/settings.js';
 import { logSettings } from '../monitoring/log.js';
-import { serverSettings } from '../monitoring/settings.js';
+import { reportSettings, serverSettings } from '../monitoring/settings.js';
 import { inputSettings } from '../readings/settings.js';
 import { type Settings, text } from '../setting.js';
 import { demoSettings } from '../simulation/settings.js';
@@ -32,7 +32,7 @@ export const runGroups = {
 
 export const fitGroups = {
   Clustering: clusteringSettings,
-  Output: { ...outputSettings, ...logSettings },
+  Output: { ...outputSettings, ...reportSettings, ...logSettings },
   Input: inputSettings,
 };
 

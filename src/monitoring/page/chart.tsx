@@ -1,0 +1,133 @@
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import uPlot from 'uplot';
+import type { Axis, Curve } from '../panels/types.js';
+import { faded, GREY } from './colours.js';
+import { number, time } from './format.js';
+import { useWidth } from './hooks.js';
+
+export interface Line {
+  readonly values: Curve;
+  readonly colour: string;
+  readonly look: keyof typeof LOOKS;
+  /** A named line shows its value under the pointer. */
+  readonly name?: string;
+}
+
+const NO_POINTS = { show: false };
+const LOOKS = {
+  bold: () => ({ width: 2.25, points: NO_POINTS }),
+  thin: () => ({ width: 1, points: NO_POINTS, spanGaps: true }),
+  dots: (fill: string) => ({ width: 0, points: { show: true, size: 4, width: 0, fill } }),
+  rings: () => ({ width: 0, points: { show: true, size: 7, width: 1.5, fill: 'transparent' } }),
+} satisfies Record<string, (colour: string) => uPlot.Series>;
+
+const FONT = '11px Inter, system-ui, sans-serif';
+const AXIS: uPlot.Axis = {
+  stroke: GREY,
+  font: FONT,
+  ticks: { show: false },
+  grid: { stroke: faded(GREY, 0.14), width: 1 },
+};
+/** Per size of step in milliseconds, how a tick is written. */
+const TIME_TICKS = [
+  [28 * 86_400_000, '{MMM} {YYYY}'],
+  [86_400_000, '{D} {MMM}'],
+  [60_000, '{HH}:{mm}'],
+  [1000, '{HH}:{mm}:{ss}'],
+  [0, '{mm}:{ss}.{fff}'],
+];
+
+interface Props {
+  readonly title: string;
+  readonly note?: string;
+  readonly axis: Axis;
+  /** Later lines are drawn over earlier ones. A new array redraws the chart. */
+  readonly lines: readonly Line[];
+  readonly height: number;
+}
+
+export function Chart({ title, note, axis, lines, height }: Props) {
+  const [box, width] = useWidth();
+  const [point, setPoint] = useState<number | null>(null);
+  const cursor = useRef({ left: -10, top: -10 });
+
+  useLayoutEffect(() => {
+    if (!box.current || width === 0) return undefined;
+    const follow = ({ cursor: { left = -10, top = -10, idx = null } }: uPlot) => {
+      cursor.current = { left, top };
+      setPoint(idx);
+    };
+    const options: uPlot.Options = {
+      ...optionsFor(axis, lines),
+      width,
+      height,
+      cursor: { ...cursor.current, y: false, points: NO_POINTS, drag: { x: false, y: false } },
+      hooks: { setCursor: [follow] },
+    };
+    const plot = new uPlot(options, [axis.points, ...lines.map(({ values }) => values)], box.current);
+    return () => plot.destroy();
+  }, [axis, lines, width, height]);
+
+  return (
+    <figure class="chart">
+      <figcaption>
+        <bdi class="name">{title}</bdi>
+        {point === null || point >= axis.points.length ? (
+          <span class="muted">{note}</span>
+        ) : (
+          <Readout axis={axis} lines={lines} point={point} />
+        )}
+      </figcaption>
+      <div ref={box} role="img" aria-label={`Chart of ${title}`} style={{ height: `${height}px` }} />
+    </figure>
+  );
+}
+
+function Readout({ axis, lines, point }: Pick<Props, 'axis' | 'lines'> & { point: number }) {
+  return (
+    <span class="readout">
+      <span class="muted">{(axis.kind === 'time' ? time : number)(axis.points[point])}</span>
+      {lines.map(({ name, colour, values: { [point]: value } }) =>
+        name && value !== null ? (
+          <span key={name} title={name}>
+            <i class="dot" style={{ background: colour }} />
+            {number(Number(value.toPrecision(4)))}
+          </span>
+        ) : null,
+      )}
+    </span>
+  );
+}
+
+function optionsFor({ kind }: Axis, lines: readonly Line[]): Omit<uPlot.Options, 'width' | 'height'> {
+  const numbers = (_: uPlot, ticks: number[]) => ticks.map(number);
+  const widthOfTicks = (_: uPlot, ticks: string[] | null) =>
+    14 + 7 * Math.max(2, ...(ticks ?? []).map((t) => t.length));
+  return {
+    ms: 1,
+    tzDate: (timeMs) => uPlot.tzDate(new Date(timeMs), 'Etc/UTC'),
+    legend: { show: false },
+    padding: [8, 12, 0, 0],
+    scales: { x: { time: kind === 'time' }, y: { range: () => rangeOf(lines) } },
+    axes: [
+      { ...AXIS, size: 24, space: 52, values: kind === 'time' ? TIME_TICKS : numbers },
+      { ...AXIS, size: widthOfTicks, space: 32, values: numbers },
+    ],
+    series: [{}, ...lines.map(({ colour, look }) => ({ stroke: colour, ...LOOKS[look](colour) }))],
+  };
+}
+
+/** Holds all but the wildest values of the thin lines, so that one spike does not flatten the chart. */
+function rangeOf(lines: readonly Line[]): uPlot.Range.MinMax {
+  const sorted = (isThin: boolean) =>
+    Float64Array.from(
+      lines.flatMap(({ look, values }) => ((look === 'thin') === isThin ? values.filter((v) => v !== null) : [])),
+    ).sort();
+  const [thin, others] = [sorted(true), sorted(false)];
+  const tail = Math.floor(0.002 * thin.length);
+  const ends = [thin[tail], thin.at(-1 - tail), others[0], others.at(-1)].filter((end) => end !== undefined);
+  if (ends.length === 0) return [0, 1];
+  const [low, high] = [Math.min(...ends), Math.max(...ends)];
+  const margin = 0.05 * (high - low || Math.abs(high) || 1);
+  return [low - margin, high + margin];
+}

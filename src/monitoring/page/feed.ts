@@ -1,0 +1,75 @@
+import { searchStations } from '../panels/search.js';
+import type { Match, Overview, Report, StationPanel, Status } from '../panels/types.js';
+
+/** Where the page gets its data: a server, or the report that it is part of. */
+export interface Feed {
+  readonly isLive: boolean;
+  status(): Promise<Status>;
+  overview(network: string): Promise<Overview>;
+  station(network: string, station: string): Promise<StationPanel>;
+  search(network: string, text: string): Promise<string[]>;
+  /** Undefined where no archive is kept. */
+  similar(network: string, station: string): Promise<Match[] | undefined>;
+}
+
+/** The feed was reached, and said no. */
+export class Refused extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+const TOKEN_KEY = 'curvestream-token';
+const PATIENCE_MS = 15_000;
+
+/** The token lasts as long as the tab, and never goes into an address. */
+export const saveToken = (token: string) => sessionStorage.setItem(TOKEN_KEY, token);
+export const savedToken = () => sessionStorage.getItem(TOKEN_KEY);
+
+/** Paths are relative, so that the page also works under a proxy's prefix. */
+async function get<Answer>(path: string, query: Record<string, string> = {}): Promise<Answer> {
+  const token = savedToken();
+  const response = await fetch(`${path}?${new URLSearchParams(query)}`, {
+    headers: token ? { authorization: `Bearer ${token}` } : {},
+    signal: AbortSignal.timeout(PATIENCE_MS),
+  });
+  const body = await response.json();
+  if (!response.ok) throw new Refused(response.status, body.error);
+  return body;
+}
+
+export function serverFeed(): Feed {
+  let hasArchive = false;
+  return {
+    isLive: true,
+    async status() {
+      const status = await get<Status>('page/status');
+      hasArchive = status.hasArchive;
+      return status;
+    },
+    overview: (network) => get('page/overview', { network }),
+    station: (network, station) => get('page/station', { network, station }),
+    search: (network, text) => get('page/search', { network, text }),
+    similar: async (network, station) =>
+      hasArchive ? get('api/similar', { network, station, count: '8' }) : undefined,
+  };
+}
+
+export function reportFeed({ overview, stations }: Report): Feed {
+  const names = stations.map(({ assignment }) => assignment.station);
+  const networks = [{ name: overview.summary.network, revision: 'report' }];
+  return {
+    isLive: false,
+    status: async () => ({ networks, readings: 0, obstacle: null, hasEnded: true, hasArchive: false }),
+    overview: async () => overview,
+    async station(_network, station) {
+      if (names.includes(station)) return stations[names.indexOf(station)];
+      throw new Refused(404, `This report holds the curves of ${names.length} stations, and this is not among them.`);
+    },
+    search: async (_network, text) => searchStations(names, text),
+    similar: async () => undefined,
+  };
+}

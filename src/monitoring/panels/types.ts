@@ -1,0 +1,73 @@
+// What the page is sent. The browser's code is checked against these types too, so nothing here may need Node.
+import type { AssignmentRecord, ChangeRecord, WindowRecord } from '../../tracking/records.js';
+
+/** One value per point of an axis; null is a gap. */
+export type Curve = (number | null)[];
+
+export interface Axis {
+  /** Epoch milliseconds for `time`; else a curve table's column headings. */
+  readonly points: number[];
+  readonly kind: 'time' | 'number' | 'feature';
+}
+
+export interface Status {
+  /** A network's revision changes whenever it has a new window. */
+  readonly networks: readonly { name: string; revision: string }[];
+  readonly readings: number;
+  readonly obstacle: string | null;
+  readonly hasEnded: boolean;
+  readonly hasArchive: boolean;
+}
+
+export interface VariablePanel {
+  readonly variable: string;
+  readonly axis: Axis;
+  /** `members` is a sample. */
+  readonly clusters: readonly { id: number; typical: Curve; members: readonly Curve[] }[];
+}
+
+export interface StripPanel {
+  readonly endsMs: readonly number[];
+  /** Per window, the station's cluster, or null. */
+  readonly rows: readonly { station: string; clusters: readonly (number | null)[] }[];
+}
+
+export type MapPoint = readonly [station: string, lon: number, lat: number, cluster: number | null];
+
+export interface Overview {
+  readonly summary: WindowRecord;
+  readonly isSimulated: boolean;
+  /** `label` is the commonest among the members, where labels were given. */
+  readonly clusters: readonly { id: number; size: number; label?: string }[];
+  readonly variables: readonly VariablePanel[];
+  readonly strip: StripPanel;
+  /** `points` is a sample of the `located` stations. Absent without coordinates. */
+  readonly map?: { points: readonly MapPoint[]; located: number };
+  /** Newest first. */
+  readonly changes: readonly ChangeRecord[];
+  /** The first few stations without a cluster, and the highest anomaly scores. */
+  readonly unclustered: readonly AssignmentRecord[];
+  readonly mostAnomalous: readonly AssignmentRecord[];
+  readonly counts: { unclustered: number; anomalous: number };
+}
+
+export interface StationPanel {
+  readonly assignment: AssignmentRecord;
+  readonly strip: StripPanel;
+  /** `filled` is the fit where a reading is missing. */
+  readonly variables: readonly { variable: string; axis: Axis; readings: Curve; fit: Curve; filled: Curve }[];
+}
+
+export interface Match {
+  readonly network: string;
+  readonly station: string;
+  readonly windowStart: string;
+  readonly windowEnd: string;
+  readonly distance: number;
+}
+
+/** All that a report file holds. */
+export interface Report {
+  readonly overview: Overview;
+  readonly stations: readonly StationPanel[];
+}
