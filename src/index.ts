@@ -1,3 +1,5 @@
+export { openArchive, writeArchive } from './archive/open.js';
+export type { ArchiveReader, Match } from './archive/reader.js';
 export { InputError } from './errors.js';
 export { type Scores, scoreClusters } from './math/scores.js';
 export { type ClusterOptions, clusterFrames } from './operators/cluster-frames.js';

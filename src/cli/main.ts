@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { similarGroups } from '../archive/settings.js';
 import { InputError, messageOf } from '../errors.js';
 import { demoGroups, fitGroups, replayGroups, runGroups } from '../pipeline/settings.js';
 import { printable } from '../terminal-text.js';
@@ -41,6 +42,14 @@ configure(
   replayGroups,
   async (config) => {
     await (await import('./replay.js')).replay(config.inputs, config);
+  },
+);
+
+configure(
+  command('similar [tables...]', "find archived windows like a station's, or like the curves of [VARIABLE=]FILE..."),
+  similarGroups,
+  async (config) => {
+    await (await import('../pipeline/similar.js')).similar(config, await startRuntime(config, { stopsCleanly: false }));
   },
 );
 

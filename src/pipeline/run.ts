@@ -1,5 +1,6 @@
 import { openInputs } from '../connectors/files/inputs.js';
 import { InputError } from '../errors.js';
+import { withArchive } from './archive.js';
 import { prepareModel } from './model.js';
 import { refuseToOverwrite } from './overwrite.js';
 import { runFiles } from './run-files.js';
@@ -20,7 +21,7 @@ async function runOnKafka(config: RunConfig, runtime: Runtime): Promise<void> {
   }
   const { runKafka } = await import('./kafka/run-kafka.js');
   const model = await prepareModel(config, runtime);
-  await withServer(config, model, runtime, () => runKafka(config, model, runtime));
+  await withArchive(config, runtime, () => withServer(config, model, runtime, () => runKafka(config, model, runtime)));
   runtime.tally.logSummary();
 }
 
@@ -28,11 +29,10 @@ async function runOnFiles(config: RunConfig, runtime: Runtime): Promise<void> {
   if (config.inputs.length === 0) {
     throw new InputError('Nothing to read. Name files, or - for standard input, or set --kafka-brokers.');
   }
-  refuseToOverwrite(config.output, [...config.inputs, config.labels, config.stations]);
+  refuseToOverwrite(config.output, [...config.inputs, config.labels, config.stations, config.archiveTags]);
   const model = await prepareModel(config, runtime);
-  await withServer(config, model, runtime, async () => {
-    await runFiles(await openInputs(config.inputs, config, runtime.hooks), config, model, runtime);
-  });
+  const pipeline = async () => runFiles(await openInputs(config.inputs, config, runtime.hooks), config, model, runtime);
+  await withArchive(config, runtime, () => withServer(config, model, runtime, pipeline));
   runtime.tally.logSummary();
   if (!runtime.signal.aborted && runtime.tally.windows === 0) {
     throw new InputError('No window could be formed, because no usable reading was read. Try "curvestream inspect".');

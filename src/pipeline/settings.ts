@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { archiveSettings } from '../archive/settings.js';
 import { kafkaSettings, replaySettings } from '../connectors/kafka/settings.js';
 import { outputSettings } from '../connectors/output.js';
 import { stateSettings } from '../connectors/state/settings.js';
@@ -25,6 +26,7 @@ export const runGroups = {
   Clustering: clusteringSettings,
   Windows: windowSettings,
   Output: { ...outputSettings, ...stateSettings },
+  Archive: archiveSettings,
   Monitoring: { ...serverSettings, ...logSettings },
   Input: inputSettings,
   Kafka: kafkaSettings,
