@@ -9,6 +9,12 @@ export interface Coordinates {
   readonly lat: number;
 }
 
+/** Another network or season whose types are known. Its curves are one cycle long, and every station has a label. */
+export interface Source {
+  readonly frame: Frame;
+  readonly labels: ReadonlyMap<string, string>;
+}
+
 export interface FitContext<Params> {
   /** How many clusters to form, at most the number of stations. With `chooseClusters`, the most to consider. */
   readonly clusters: number;
@@ -19,6 +25,7 @@ export interface FitContext<Params> {
   /** What the user knows of some stations, by name. Either may name stations that this frame lacks. */
   readonly labels?: ReadonlyMap<string, string>;
   readonly coordinates?: ReadonlyMap<string, Coordinates>;
+  readonly source?: Source;
   /** Await this between steps, outside `tf.tidy`, so that heartbeats and scrapes are served. It is cheap. */
   pause(): Promise<void>;
 }

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { tabulate } from '../math/dense.js';
 import { seededRandom } from '../math/random.js';
-import type { Coordinates, Fit, MethodEntry } from '../methods/method.js';
+import type { Coordinates, Fit, MethodEntry, Source } from '../methods/method.js';
 import { checkParams } from '../methods/params.js';
 import { findMethod, methods } from '../methods/registry.js';
 import type { methodSettings } from '../methods/settings.js';
@@ -15,6 +15,8 @@ import { Tracker, type TrackerState } from './tracker.js';
 export interface ClustererOptions extends Settings<typeof methodSettings> {
   readonly labels?: ReadonlyMap<string, string>;
   readonly coordinates?: ReadonlyMap<string, Coordinates>;
+  /** For a method that carries types over from elsewhere. */
+  readonly source?: Source;
   /** Awaited between the steps of a fit. By default it yields to the event loop now and then. */
   readonly pause?: () => Promise<void>;
 }
@@ -96,7 +98,7 @@ export class Clusterer {
     }
     refuseBeyondLimit(this.#entry, n);
     const method = await this.#entry.load();
-    const { clusters, seed, labels, coordinates } = this.#options;
+    const { clusters, seed, labels, coordinates, source } = this.#options;
     // A non-finite model is never kept; it may come from the warm start, so a cold one gets a turn.
     for (const start of new Set([previous, undefined])) {
       const context = {
@@ -106,6 +108,7 @@ export class Clusterer {
         random: seededRandom(seed, frame.window?.startMs ?? 0),
         labels,
         coordinates,
+        source,
         pause: this.#pause,
       };
       const fit = await method(frame, context, start);
