@@ -1,14 +1,13 @@
 import { type Dense, dense } from '../../math/dense.js';
 import { positionsIn } from '../../windows/stations.js';
 import type { FitContext, Method } from '../method.js';
-import { memoryOf } from '../shared/geometry.js';
 import { type Classes, classesOf } from './anchors.js';
 import { anomalyScores, oddnessOfTexture, trustOf } from './anomaly.js';
 import type { AdaptiveParams } from './catalog.js';
 import { estimator } from './estimates.js';
 import { factorize } from './factors.js';
 import { aspectsOf } from './graph.js';
-import { remember } from './memory.js';
+import { memoryFor, remember } from './memory.js';
 import { type Clusters, readOut } from './read-out.js';
 import { firstOf, samplingOrder } from './sample.js';
 import { type Table, tableOf } from './table.js';
@@ -45,7 +44,7 @@ export const adaptive: Method<AdaptiveParams, AdaptiveState> = async (frame, con
   const past = previous && carriedOver(previous, stations, sample);
   const isWarm = past?.V.columns === rank;
   const factors = await factorize(table, trust, isWarm ? past.V : rank, context);
-  const points = isWarm ? remember(factors.V, past, memoryOf(frame.window)) : factors.V;
+  const points = isWarm ? remember(factors.V, past, memoryFor(frame.window)) : factors.V;
   await context.pause();
 
   const scene = { points, sample, labelled, aspects: (some: Dense) => aspectsOf(some, factors.U, table.views) };

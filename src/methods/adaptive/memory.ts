@@ -1,10 +1,16 @@
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { type Dense, dense, squaredDistance, takeRows } from '../../math/dense.js';
+import type { FrameWindow } from '../../windows/frame.js';
 import { crossProduct, product } from './linear.js';
 import { quantile, sortedSample } from './sample.js';
 
 /** A station that lands this many times as far from its past as the median one has changed, and its past fades faster. */
 const SURPRISE = 2;
+
+/** The weight of the past at each hop: it halves in the length of a window, or in about seven hops if that is sooner. */
+export function memoryFor(window?: FrameWindow): number {
+  return window ? Math.min(0.9, 0.5 ** (window.hopMs / (window.endMs - window.startMs))) : 0;
+}
 
 /**
  * A fading average of each station's scores, in the axes of the present `V`.

@@ -107,13 +107,17 @@ function maximize(points: Dense, d: number, posterior: Posterior): Mixture {
     // The points have a norm of about 1 and come from float32, so a smaller variance is rounding.
     return within + (a === b ? 1e-10 : 0);
   });
+  // A covariance wants two members for each of its entries, and the pooled one stands in for those that are lacking.
+  // They count in a cluster's weight too, or a small one would lose its members to a large one, window by window.
+  const borrowedBy = (size: number) => Math.max(1, d * (d + 1) - size);
+  const padded = moments.reduce((sum, { size }) => sum + size + borrowedBy(size), 0);
   const components = moments.map(({ size, mean, scatter }) => {
-    // A covariance wants two members for each of its entries. The pooled one stands in for those that are lacking.
-    const borrowed = Math.max(1, d * (d + 1) - size);
+    const borrowed = borrowedBy(size);
     const covariance = scatter.map((sum, at) => (sum + borrowed * pooled.data[at]) / (size + borrowed));
     const white = whitener(dense(d, d, covariance));
     const logScale = mean.reduce((sum, _, a) => sum + Math.log(rowOf(white, a)[a]), 0);
-    return { mean, whitener: white, share: size / total, logWeight: Math.log(size / total) + logScale };
+    const logWeight = size > 0 ? Math.log((size + borrowed) / padded) + logScale : Number.NEGATIVE_INFINITY;
+    return { mean, whitener: white, share: size / total, logWeight };
   });
   return { dimensions: d, components };
 }

@@ -2,16 +2,13 @@ import { argmaxRows, centreColumns, type Dense, takeRows } from '../../math/dens
 import type { Classes } from './anchors.js';
 import { crossProduct, eigen, leadingColumns, product } from './linear.js';
 import { EXTRA_AXES, fitModel, type Model, membershipsIn, type Sample } from './model.js';
-import { type Found, type SearchContext, search } from './search.js';
+import { type Found, type SearchContext, search, TIE } from './search.js';
 
 /** Windows from one search for better clusters to the next. In between, the clusters only follow the stations. */
 const REVIEW_EVERY = 6;
 
 /** Expectation-maximization steps that a window takes from the last one's clusters. */
 const WARM_STEPS = 2;
-
-/** The merit that a search must gain for running clusters to be given up. */
-const CLEARLY_BETTER = 1;
 
 export interface Clusters {
   /** Per station; -1 for one that is new. */
@@ -64,7 +61,7 @@ async function review(model: Model, { reviewIn, isDoubted }: Clusters, searchAfr
   const isWhole = model.shares.every((share) => share > 0);
   if (reviewIn > 1 && isWhole) return { model, reviewIn: reviewIn - 1, isDoubted };
   const { model: fresh, meritOf } = await searchAfresh();
-  const isBetter = fresh.count !== model.count || meritOf(fresh) > meritOf(model) + CLEARLY_BETTER;
+  const isBetter = fresh.count !== model.count || meritOf(fresh) > meritOf(model) + TIE;
   if (!isWhole || (isBetter && isDoubted)) return { model: fresh, reviewIn: REVIEW_EVERY, isDoubted: false };
   return { model, reviewIn: isBetter ? 1 : REVIEW_EVERY, isDoubted: isBetter };
 }

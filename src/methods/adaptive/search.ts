@@ -28,7 +28,7 @@ const RESTARTS = 5;
 const CLEAN_CUT = 0.01;
 
 /** Models whose merits differ by less than this are as good as each other. */
-const TIE = 0.5;
+export const TIE = 0.5;
 
 /**
  * Finds clusters afresh. Neighbour graphs and k-means propose partitions, and mixtures redraw their borders. A result's
