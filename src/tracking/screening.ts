@@ -80,9 +80,19 @@ export class Screen {
   }
 }
 
+/** Adds the masks four stations at a time, as bytes of one word, and empties the bytes before they can overflow. */
 function observedBins(O: readonly Uint8Array[], n: number): Uint32Array {
   const counts = new Uint32Array(n);
-  for (const mask of O) for (let j = 0; j < n; j++) counts[j] += mask[j];
+  const [words, sums] = [new Int32Array(Math.ceil(n / 4)), new Int32Array(Math.ceil(n / 4))];
+  const [bytes, byteSums] = [new Uint8Array(words.buffer), new Uint8Array(sums.buffer)];
+  for (let first = 0; first < O.length; first += 255) {
+    sums.fill(0);
+    for (const mask of O.slice(first, first + 255)) {
+      bytes.set(mask);
+      for (let at = 0; at < words.length; at++) sums[at] += words[at];
+    }
+    for (let j = 0; j < n; j++) counts[j] += byteSums[j];
+  }
   return counts;
 }
 

@@ -2,7 +2,7 @@ import { type Dense, dense } from '../../math/dense.js';
 import { positionsIn } from '../../windows/stations.js';
 import type { FitContext, Method } from '../method.js';
 import { type Classes, classesOf } from './anchors.js';
-import { anomalyScores, oddnessOfTexture, trustOf } from './anomaly.js';
+import { anomalyScores, oddnessOfTexture, trustTest } from './anomaly.js';
 import type { AdaptiveParams } from './catalog.js';
 import { estimator } from './estimates.js';
 import { factorize } from './factors.js';
@@ -36,14 +36,14 @@ export const adaptive: Method<AdaptiveParams, AdaptiveState> = async (frame, con
   const order = samplingOrder(stations.length);
   const table = await tableOf(frame, order, context.pause, context.params.spans);
   const oddness = oddnessOfTexture(table, order);
-  const trust = trustOf(table, oddness, order);
+  const isTrusted = trustTest(oddness, order);
   const labelled = classesOf(stations, context.labels);
-  const sample = sampleOf(order, trust, context.clusters, labelled);
+  const sample = sampleOf(order, isTrusted, context.clusters, labelled);
 
   const rank = rankFor(table, context);
   const past = previous && carriedOver(previous, stations, sample);
   const isWarm = past?.V.columns === rank;
-  const factors = await factorize(table, trust, isWarm ? past.V : rank, context);
+  const factors = await factorize(table, { order, isTrusted }, isWarm ? past.V : rank, context);
   const points = isWarm ? remember(factors.V, past, memoryFor(frame.window)) : factors.V;
   await context.pause();
 
@@ -71,9 +71,14 @@ function rankFor({ rows, stations }: Table, { params, clusters, chooseClusters }
 }
 
 /** Trusted stations, and some of every label. The distrusted count too if there would be fewer stations than clusters. */
-function sampleOf(order: Int32Array, trust: Float64Array, clusters: number, labelled?: Classes): Int32Array {
+function sampleOf(
+  order: Int32Array,
+  isTrusted: (j: number) => boolean,
+  clusters: number,
+  labelled?: Classes,
+): Int32Array {
   const size = Math.max(SAMPLE.size, SAMPLE.perCluster * clusters);
-  const trusted = firstOf(order, size, (j) => trust[j] > 0);
+  const trusted = firstOf(order, size, isTrusted);
   const sample = trusted.length >= Math.max(2, clusters) ? trusted : order.slice(0, size);
   if (!labelled) return sample;
   const perClass = Math.ceil(size / labelled.count);

@@ -12,9 +12,6 @@ const LEAST_SPREAD = 0.17;
 /** A larger group of odd stations is a kind of station, not a fault. */
 const MOST_DISTRUSTED = 0.1;
 
-/** No station pulls on the factors harder than one this many times as far from the network as the median one. */
-const MOST_LEVERAGE = 3;
-
 /** Per station, in robust standard deviations: how much smoother (stuck) or rougher (spiking) it is in its worst view. */
 export function oddnessOfTexture({ views, stations }: Table, order: Int32Array): Float64Array {
   const oddness = new Float64Array(stations);
@@ -25,11 +22,10 @@ export function oddnessOfTexture({ views, stations }: Table, order: Int32Array):
   return oddness;
 }
 
-/** Per station, its weight in the fit: 0 if it seems broken, and under 1 if it is far enough out to bend the factors. */
-export function trustOf({ energy }: Table, oddness: Float64Array, order: Int32Array): Float64Array {
+/** Makes the test of whether a station may shape the factors and the clusters. */
+export function trustTest(oddness: Float64Array, order: Int32Array): (station: number) => boolean {
   const limit = Math.max(SUSPECT, quantile(sortedSample(oddness, order), 1 - MOST_DISTRUSTED));
-  const cap = MOST_LEVERAGE ** 2 * quantile(sortedSample(energy, order), 0.5) || Number.POSITIVE_INFINITY;
-  return energy.map((own, j) => (oddness[j] > limit ? 0 : Math.min(1, cap / own)));
+  return (station) => oddness[station] <= limit;
 }
 
 /** From 0 to 1, by the worse of a station's texture and its distance from its cluster, which shows drift. */

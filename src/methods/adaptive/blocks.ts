@@ -15,13 +15,12 @@ export interface Block {
   /** Per bin, the network's winsorized mean; NaN where no station has a reading. */
   readonly centres: Float64Array;
   /** Knots x stations, from the knot at or before the first bin: `Phi^T (O * (Y - centre))` without the spikes. */
-  readonly sums: Float32Array;
+  readonly sums: readonly Float32Array[];
   /** Knots x stations: `Phi^T O` without the spikes. */
-  readonly masses: Float32Array;
-  /** Per station: the steps from one reading to the next, their total size, and the spikes left out. */
+  readonly masses: readonly Float32Array[];
+  /** Per station: the steps from one reading to the next, spikes included, and their total size. */
   readonly steps: Float32Array;
   readonly travel: Float32Array;
-  readonly spikes: Float32Array;
   /** The variance of a reading about its station's curve. */
   readonly noise: number;
 }
@@ -62,48 +61,63 @@ function summarize(rows: Rows): Block {
   const bins = rows.Y.map((values, bin) => describeBin(values, rows.O[bin], rows.order));
   const usualSpread = bins.reduce((sum, { spread }) => sum + spread, 0) / bins.length;
   const knotCount = locate(rows.knots, bins.length - 1).knot + 2;
+  const perKnot = () => Array.from({ length: knotCount }, () => new Float32Array(n));
   const centres = Float64Array.from(bins, ({ centre }) => centre);
   const block = {
     centres,
-    sums: new Float32Array(knotCount * n),
-    masses: new Float32Array(knotCount * n),
+    sums: perKnot(),
+    masses: perKnot(),
     steps: new Float32Array(n),
     travel: new Float32Array(n),
-    spikes: new Float32Array(n),
     noise: noiseOf(rows, centres),
   };
-  const latest = new Float32Array(n).fill(Number.NaN);
+  const scratch = { latest: new Float32Array(n).fill(Number.NaN), present: new Int32Array(n) };
   bins.forEach(({ spread }, bin) => {
-    addBin(block, rows, bin, SPIKE_SPREADS * Math.max(spread, usualSpread) || Number.POSITIVE_INFINITY, latest);
+    addBin(block, rows, bin, SPIKE_SPREADS * Math.max(spread, usualSpread) || Number.POSITIVE_INFINITY, scratch);
   });
   return block;
 }
 
-function addBin(block: Block, rows: Rows, bin: number, fence: number, latest: Float32Array): void {
-  const { sums, masses, steps, travel, spikes } = block;
-  const values = rows.Y[bin];
-  const observed = rows.O[bin];
-  const centre = block.centres[bin];
-  const n = values.length;
+/** `latest` holds each station's last reading in the block. */
+function addBin(
+  block: Block,
+  rows: Rows,
+  bin: number,
+  fence: number,
+  { latest, present }: { latest: Float32Array; present: Int32Array },
+): void {
+  const { centres, steps, travel } = block;
+  const [values, centre] = [rows.Y[bin], centres[bin]];
   const { knot, share } = locate(rows.knots, bin);
-  for (let j = 0, left = knot * n; j < n; j++, left++) {
-    if (observed[j] === 0) continue;
-    const step = Math.abs(values[j] - latest[j]);
-    latest[j] = values[j];
+  const [leftSums, rightSums] = block.sums.slice(knot);
+  const [leftMasses, rightMasses] = block.masses.slice(knot);
+  const count = listPresent(rows.O[bin], present);
+  for (let at = 0; at < count; at++) {
+    const j = present[at];
+    const value = values[j];
+    const step = Math.abs(value - latest[j]);
+    latest[j] = value;
     if (step >= 0) {
       steps[j]++;
       travel[j] += step;
     }
-    const deviation = values[j] - centre;
-    if (Math.abs(deviation) > fence && isSpike(rows, block.centres, bin, j, fence)) {
-      spikes[j]++;
-      continue;
-    }
-    sums[left] += (1 - share) * deviation;
-    masses[left] += 1 - share;
-    sums[left + n] += share * deviation;
-    masses[left + n] += share;
+    const deviation = value - centre;
+    if (Math.abs(deviation) > fence && isSpike(rows, centres, bin, j, fence)) continue;
+    leftSums[j] += (1 - share) * deviation;
+    leftMasses[j] += 1 - share;
+    rightSums[j] += share * deviation;
+    rightMasses[j] += share;
   }
+}
+
+/** Lists the stations that have a reading, and counts them. It has no branch for scattered gaps to mislead. */
+function listPresent(observed: Uint8Array, present: Int32Array): number {
+  let count = 0;
+  for (let j = 0; j < observed.length; j++) {
+    present[count] = j;
+    count += observed[j];
+  }
+  return count;
 }
 
 /** Whether a reading that is far from the network is also far beyond the station's nearest readings. */
@@ -150,5 +164,5 @@ function noiseOf({ Y, O, order }: Rows, centres: Float64Array): number {
     }
   }
   // The median size of the difference of two normal values is 0.954 standard deviations.
-  return sizes.length ? (Float32Array.from(sizes).sort()[sizes.length >> 1] / 0.954) ** 2 : 0;
+  return sizes.length ? (new Float32Array(sizes).sort()[sizes.length >> 1] / 0.954) ** 2 : 0;
 }

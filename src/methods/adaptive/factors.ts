@@ -1,8 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Dense, dense, tabulate } from '../../math/dense.js';
+import { type Dense, dense, tabulate, takeRows } from '../../math/dense.js';
+import { median } from '../../math/median.js';
 import { gaussian, type Random } from '../../math/random.js';
+import { complete, misfitOf, moments, read, scoresOn, squaredNorms, tensorOf } from './kernels.js';
 import { eigen, orthonormal, product, transposed } from './linear.js';
-import type { Table } from './table.js';
+import { type Columns, columnsOf, type Table } from './table.js';
 
 /*
  *     min  sum_j t_j sum_i W_ij (C_ij - u_i . v_j)^2,   U^T U = I
@@ -25,105 +27,140 @@ export interface Factors {
   readonly converged: boolean;
 }
 
+interface Context {
+  readonly random: Random;
+  pause(): Promise<void>;
+}
+
+/** `U` is learnt from at most this many stations. The others are scored on it in batches that fit the CPU's cache. */
+const PANEL_SIZE = 1000;
+const BATCH_SIZE = 2048;
+
 const MAX_SWEEPS = 30;
 const TOLERANCE = 2e-3;
 
+/** Completions for a station that is scored without a past. */
+const COLD_COMPLETIONS = 6;
+
+/** No station pulls on the factors harder than one this many times as far from the network as the median one. */
+const MOST_LEVERAGE = 3;
+
 /**
- * Starts from a number of random factors, or from last window's `V`. That is so close that one sweep does: what it leaves
- * undone the next window takes up.
+ * Starts from a number of random factors, or from last window's `V`. That is so close that one sweep does: what it
+ * leaves undone the next window takes up.
  */
 export async function factorize(
   table: Table,
-  trust: Float64Array,
+  { order, isTrusted }: { order: Int32Array; isTrusted(station: number): boolean },
   start: Dense | number,
-  { random, pause }: { random: Random; pause(): Promise<void> },
+  context: Context,
 ): Promise<Factors> {
-  const isWarm = typeof start !== 'number';
-  const shape: [number, number] = [table.rows, table.stations];
-  const [known, unknown] = [tf.tensor2d(table.known, shape), tf.tensor2d(table.unknown, shape)];
-  const t = tf.tensor2d(new Float32Array(trust), [1, table.stations]);
+  const past = typeof start === 'number' ? undefined : start;
+  const panel = order.slice(0, PANEL_SIZE).sort();
+  const isOnPanelTrusted = (at: number) => isTrusted(panel[at]);
+  const learnt = await learn(columnsOf(table, panel), isOnPanelTrusted, past ? takeRows(past, panel) : start, context);
+  return panel.length === table.stations ? learnt : { ...learnt, ...(await scoreAll(table, learnt, past, context)) };
+}
+
+async function learn(columns: Columns, isTrusted: (at: number) => boolean, start: Dense | number, context: Context) {
+  const { shape } = columns;
+  const [known, unknown] = [tf.tensor2d(columns.known, shape), tf.tensor2d(columns.unknown, shape)];
+  const trust = trustOf(read(squaredNorms(known)).data, isTrusted);
   const totalTrust = trust.reduce((sum, weight) => sum + weight, 0);
-  let Vt = tf.tidy(() =>
-    isWarm
-      ? tf.transpose(tensorOf(start))
-      : scoresOn(
-          tabulate(table.rows, start, () => gaussian(random)),
-          known,
-        ),
-  );
+  const t = tensorOf(dense(1, trust.length, trust));
+  const isWarm = typeof start !== 'number';
+  const randomCurves = (rank: number) => tabulate(shape[0], rank, () => gaussian(context.random));
+  let Vt = isWarm ? tensorOf(transposed(start)) : scoresOn(randomCurves(start), known);
   let Z = known;
   try {
     const objectives: number[] = [];
     for (;;) {
       // Before the first completion gaps count as zeros, which dividing by each row's mean weight makes up for.
-      const { U, shrinkage, curves } = solveCurves(moments(Z, Vt, t), random, Z === known ? table.rowWeights : []);
+      const rowWeights = Z === known ? rowWeightsOf(unknown) : [];
+      const solved = solveCurves({ ...moments(Z, Vt, t), totalTrust }, context.random, rowWeights);
       if (Z !== known) Z.dispose();
-      await pause();
-      Z = complete(known, unknown, curves, Vt);
-      await pause();
+      Z = complete(known, unknown, solved.curves, Vt);
       Vt.dispose();
-      Vt = scoresOn(U, Z);
+      Vt = scoresOn(solved.U, Z);
       const misfit = misfitOf(Z, Vt);
       const [before, after] = [objectives.at(-1), misfit.reduce((sum, x, j) => sum + x * trust[j], 0) / totalTrust];
       objectives.push(after);
       const converged = isWarm || (before !== undefined && Math.abs(before - after) <= TOLERANCE * before + 1e-7);
       if (converged || objectives.length >= MAX_SWEEPS) {
-        return { U, V: read(tf.transpose(Vt)), shrinkage, misfit, objectives, converged };
+        return { ...solved, V: read(tf.transpose(Vt)), misfit, objectives, converged };
       }
+      await context.pause();
     }
   } finally {
     tf.dispose([known, unknown, t, Vt, Z]);
   }
 }
 
-/** `Z T V` (rows x factors) and `V^T T V`, with the stations' trust on the diagonal of `T`. */
-export function moments(Z: tf.Tensor2D, Vt: tf.Tensor2D, t: tf.Tensor2D): { cross: Dense; gram: Dense } {
-  const tensors = tf.tidy(() => {
-    const trusted = tf.transpose(tf.mul(Vt, t));
-    return [tf.matMul<tf.Tensor2D>(Z, trusted), tf.matMul<tf.Tensor2D>(Vt, trusted)];
-  });
-  const [cross, gram] = tensors.map(read);
-  return { cross, gram };
+/** Each station's weight: 0 if it seems broken, and under 1 if it is far enough out to bend the factors. */
+function trustOf(energies: Float64Array, isTrusted: (at: number) => boolean): Float64Array {
+  const cap = MOST_LEVERAGE ** 2 * median(energies) || Number.POSITIVE_INFINITY;
+  return energies.map((energy, at) => (isTrusted(at) ? Math.min(1, cap / energy) : 0));
 }
 
-/** `W * C + (1 - W) * (curves V^T)`. */
-export function complete(known: tf.Tensor2D, unknown: tf.Tensor2D, curves: Dense, Vt: tf.Tensor2D): tf.Tensor2D {
-  return tf.tidy(() => tf.add(known, tf.mul(unknown, tf.matMul(tensorOf(curves), Vt))));
-}
-
-/** `U^T Z`: factors x stations. */
-export function scoresOn(U: Dense, Z: tf.Tensor2D): tf.Tensor2D {
-  return tf.tidy(() => tf.matMul(tensorOf(transposed(U)), Z));
-}
-
-/** Per station `|z|^2 - |v|^2`, which is its squared residual because `U` is orthonormal. */
-export function misfitOf(Z: tf.Tensor2D, Vt: tf.Tensor2D): Float64Array {
-  // A product with ones sums columns without the transpose that `tf.sum` would make.
-  const squaredNorms = (x: tf.Tensor2D) => tf.matMul(tf.ones([1, x.shape[0]]), tf.mul(x, x));
-  return read(tf.tidy(() => tf.relu(tf.sub<tf.Tensor2D>(squaredNorms(Z), squaredNorms(Vt))))).data;
+function rowWeightsOf(unknown: tf.Tensor2D): Float64Array {
+  return read(tf.mean<tf.Tensor2D>(unknown, 1, true)).data.map((share) => Math.max(0, 1 - share));
 }
 
 /** The least-squares curves for the present `V`: shrunk, for the completion, and as an orthonormal basis. */
-function solveCurves({ cross, gram }: ReturnType<typeof moments>, random: Random, rowWeights: ArrayLike<number>) {
+function solveCurves(
+  { cross, gram, totalTrust }: ReturnType<typeof moments> & { totalTrust: number },
+  random: Random,
+  rowWeights: ArrayLike<number>,
+) {
   const { values, vectors } = eigen(gram);
-  const noise = Math.max(values[values.length - 1], 1e-7 * values[0], Number.MIN_VALUE);
+  // In a small network a station's gaps can become a factor of their own, and would then be filled with themselves.
+  const ofOneStation = values.reduce((sum, value) => sum + value, 0) / totalTrust;
+  const noise = Math.max(values[values.length - 1], ofOneStation / 2, Number.MIN_VALUE);
   const shrinkage = values.map((value) => (value > noise ? 1 - noise / value : 0));
-  const rotated = product(cross, vectors);
-  const r = rotated.columns;
-  const unbiased = tabulate(rotated.rows, r, (i, f) => rotated.data[i * r + f] / (rowWeights[i] || 1));
-  const shrunk = tabulate(
-    rotated.rows,
-    r,
-    (i, f) => shrinkage[f] && (unbiased.data[i * r + f] * shrinkage[f]) / values[f],
-  );
-  return { U: orthonormal(unbiased, random), shrinkage, curves: product(shrunk, transposed(vectors)) };
+  const { rows, columns: r, data } = product(cross, vectors);
+  const unbiased = tabulate(rows, r, (i, f) => data[i * r + f] / (rowWeights[i] || 1));
+  const gains = shrinkage.map((share, f) => share && share / values[f]);
+  const curves = product(scaledColumns(unbiased, gains), transposed(vectors));
+  return { U: orthonormal(unbiased, random), shrinkage, curves };
 }
 
-export const tensorOf = ({ rows, columns, data }: Dense) => tf.tensor2d(new Float32Array(data), [rows, columns]);
+function scaledColumns(matrix: Dense, gains: readonly number[]): Dense {
+  return { ...matrix, data: matrix.data.map((value, at) => value * gains[at % gains.length]) };
+}
 
-/** Copies a tensor's values and frees it. */
-export function read(tensor: tf.Tensor2D): Dense {
-  const matrix = dense(...tensor.shape, tensor.dataSync());
-  tensor.dispose();
-  return matrix;
+/** Every station's scores and misfit on curves that are already learnt. */
+async function scoreAll(
+  table: Table,
+  { U, shrinkage, curves }: ReturnType<typeof solveCurves>,
+  past: Dense | undefined,
+  { pause }: Context,
+) {
+  const [n, r] = [table.stations, U.columns];
+  const [V, misfit] = [dense(n, r), new Float64Array(n)];
+  // `curves` goes with last window's scores, and the shrunk `U` with this one's.
+  const completions = past ? [curves] : new Array<Dense>(COLD_COMPLETIONS).fill(scaledColumns(U, shrinkage));
+  let spare: Columns | undefined;
+  for (let first = 0; first < n; first += BATCH_SIZE) {
+    const batch = new Int32Array(Math.min(BATCH_SIZE, n - first)).map((_, at) => first + at);
+    const columns = columnsOf(table, batch, spare);
+    const before = past && {
+      rows: batch.length,
+      columns: r,
+      data: past.data.subarray(first * r, (first + batch.length) * r),
+    };
+    tf.tidy(() => {
+      const [known, unknown] = [tf.tensor2d(columns.known, columns.shape), tf.tensor2d(columns.unknown, columns.shape)];
+      let Vt = before ? tf.transpose(tensorOf(before)) : scoresOn(U, known);
+      let Z = known;
+      for (const completion of completions) {
+        Z = complete(known, unknown, completion, Vt);
+        Vt = scoresOn(U, Z);
+      }
+      V.data.set(tf.transpose(Vt).dataSync(), first * r);
+      misfit.set(misfitOf(Z, Vt), first);
+    });
+    spare = columns;
+    await pause();
+  }
+  return { V, misfit };
 }

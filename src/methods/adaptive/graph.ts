@@ -1,6 +1,5 @@
-import * as tf from '@tensorflow/tfjs-core';
 import { centreColumns, type Dense, dense, joinColumns, rowOf, tabulate } from '../../math/dense.js';
-import { read, tensorOf } from './factors.js';
+import { innerProducts } from './kernels.js';
 import { product, standardized, transposed } from './linear.js';
 import type { TableView } from './table.js';
 
@@ -78,16 +77,6 @@ export function cutOf({ from, to }: Graph, clusters: Int32Array, count: number):
     leaving[b]++;
   }
   return all.reduce((sum, edges, c) => sum + (edges > 0 ? leaving[c] / edges : 1), 0) / count;
-}
-
-/** `X X^T`. */
-export function innerProducts(points: Dense): Dense {
-  return read(
-    tf.tidy(() => {
-      const X = tensorOf(points);
-      return tf.matMul<tf.Tensor2D>(X, tf.transpose(X));
-    }),
-  );
 }
 
 function nearest({ rows: size, data }: Dense, j: number, count: number): Int32Array {

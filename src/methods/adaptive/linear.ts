@@ -30,7 +30,9 @@ export function crossProduct(a: Dense, b: Dense): Dense {
 }
 
 export function transposed({ rows, columns, data }: Dense): Dense {
-  return tabulate(columns, rows, (i, j) => data[j * columns + i]);
+  const result = dense(columns, rows);
+  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) result.data[j * rows + i] = data[i * columns + j];
+  return result;
 }
 
 export function leadingColumns({ rows, columns, data }: Dense, count: number): Dense {

@@ -1,7 +1,8 @@
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { type Dense, dense, squaredDistance, takeRows } from '../../math/dense.js';
 import type { FrameWindow } from '../../windows/frame.js';
-import { crossProduct, product } from './linear.js';
+import { tallProduct } from './kernels.js';
+import { crossProduct } from './linear.js';
 import { quantile, sortedSample } from './sample.js';
 
 /** A station that lands this many times as far from its past as the median one has changed, and its past fades faster. */
@@ -24,8 +25,9 @@ export function remember(
   { past, isKnown, sample }: { past: Dense; isKnown(station: number): boolean; sample: Int32Array },
   memory: number,
 ): Dense {
-  const points = product(past, rotation(takeRows(past, sample), takeRows(V, sample)));
-  const jumps = new Float64Array(V.rows).map((_, j) => squaredDistance(points, j, V, j));
+  const points = tallProduct(past, rotation(takeRows(past, sample), takeRows(V, sample)));
+  const jumps = new Float64Array(V.rows);
+  for (let j = 0; j < V.rows; j++) jumps[j] = squaredDistance(points, j, V, j);
   const usual = SURPRISE ** 2 * quantile(sortedSample(jumps, sample), 0.5);
   for (let j = 0; j < V.rows; j++) {
     const kept = isKnown(j) ? memory * (jumps[j] > usual ? usual / jumps[j] : 1) : 0;

@@ -55,31 +55,35 @@ export function posteriorOf(points: Dense, { dimensions, components }: Mixture, 
   const k = components.length;
   const [memberships, pulls] = [dense(points.rows, k), dense(points.rows, k)];
   const [shares, weights] = [memberships.data, pulls.data];
-  components.forEach((component, c) => {
-    const distances = squaredDistances(points, component);
-    for (let j = 0; j < points.rows; j++) {
-      const isBarred = anchors !== undefined && anchors[j] >= 0 && anchors[j] !== c;
-      const logKernel = (-(FREEDOM + dimensions) / 2) * Math.log(1 + distances[j] / FREEDOM);
-      shares[j * k + c] = isBarred ? Number.NEGATIVE_INFINITY : component.logWeight + logKernel;
-      weights[j * k + c] = (FREEDOM + dimensions) / (FREEDOM + distances[j]);
-    }
-  });
+  const distances = components.map((component) => squaredDistances(points, component));
+  const heaviest = Math.max(...components.map(({ logWeight }) => logWeight));
+  const heights = Float64Array.from(components, ({ logWeight }) => Math.exp(logWeight - heaviest));
   let logLikelihood = 0;
-  for (let first = 0; first < shares.length; first += k) {
-    let largest = Number.NEGATIVE_INFINITY;
+  for (let j = 0; j < points.rows; j++) {
+    const anchor = anchors ? anchors[j] : -1;
     let total = 0;
-    for (let at = first; at < first + k; at++) largest = Math.max(largest, shares[at]);
-    for (let at = first; at < first + k; at++) {
-      shares[at] = Math.exp(shares[at] - largest);
-      total += shares[at];
+    for (let c = 0; c < k; c++) {
+      const nearness = FREEDOM / (FREEDOM + distances[c][j]);
+      // The floor keeps a point that is absurdly far from everything from dividing zero by zero.
+      const density = heights[c] * Math.max(halfPower(nearness, FREEDOM + dimensions), 1e-150);
+      shares[j * k + c] = anchor < 0 || anchor === c ? density : 0;
+      weights[j * k + c] = nearness * (1 + dimensions / FREEDOM);
+      total += shares[j * k + c];
     }
-    for (let at = first; at < first + k; at++) {
+    for (let at = j * k; at < (j + 1) * k; at++) {
       shares[at] /= total;
       weights[at] *= shares[at];
     }
-    logLikelihood += largest + Math.log(total);
+    logLikelihood += Math.log(total);
   }
-  return { memberships, pulls, logLikelihood: logLikelihood / points.rows };
+  return { memberships, pulls, logLikelihood: heaviest + logLikelihood / points.rows };
+}
+
+/** `base ** (halves / 2)` by squaring, which is several times faster than a logarithm and an exponential. */
+function halfPower(base: number, halves: number): number {
+  let result = halves & 1 ? Math.sqrt(base) : 1;
+  for (let rest = halves >> 1, square = base; rest > 0; rest >>= 1, square *= square) if (rest & 1) result *= square;
+  return result;
 }
 
 function squaredDistances({ rows, columns, data }: Dense, { mean, whitener: { data: W } }: Component): Float64Array {
@@ -102,11 +106,7 @@ function squaredDistances({ rows, columns, data }: Dense, { mean, whitener: { da
 function maximize(points: Dense, d: number, posterior: Posterior): Mixture {
   const moments = Array.from({ length: posterior.memberships.columns }, (_, c) => momentsOf(points, d, posterior, c));
   const total = moments.reduce((sum, { size }) => sum + size, 0);
-  const pooled = tabulate(d, d, (a, b) => {
-    const within = moments.reduce((sum, { scatter }) => sum + scatter[a * d + b], 0) / total;
-    // The points have a norm of about 1 and come from float32, so a smaller variance is rounding.
-    return within + (a === b ? 1e-10 : 0);
-  });
+  const pooled = pooledCovariance(moments, d, total);
   // A covariance wants two members for each of its entries, and the pooled one stands in for those that are lacking.
   // They count in a cluster's weight too, or a small one would lose its members to a large one, window by window.
   const borrowedBy = (size: number) => Math.max(1, d * (d + 1) - size);
@@ -120,6 +120,16 @@ function maximize(points: Dense, d: number, posterior: Posterior): Mixture {
     return { mean, whitener: white, share: size / total, logWeight };
   });
   return { dimensions: d, components };
+}
+
+/** With fewer points than it has entries it would be flat by chance, so a sphere stands in for those that are lacking. */
+function pooledCovariance(moments: readonly { scatter: Float64Array }[], d: number, total: number): Dense {
+  const within = tabulate(d, d, (a, b) => moments.reduce((sum, { scatter }) => sum + scatter[a * d + b], 0) / total);
+  const roundness = Math.max(0, 1 - Math.max(0, total - moments.length) / ((d * (d + 1)) / 2));
+  const variance = within.data.reduce((sum, value, at) => (at % (d + 1) === 0 ? sum + value : sum), 0) / d;
+  // The points have a norm of about 1 and come from float32, so a variance under 1e-10 is rounding.
+  const sphere = roundness * variance + 1e-10;
+  return tabulate(d, d, (a, b) => (1 - roundness) * within.data[a * d + b] + (a === b ? sphere : 0));
 }
 
 /** A component's soft size, mean and scatter; of the scatter only the lower triangle. */

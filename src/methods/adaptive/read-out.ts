@@ -1,6 +1,7 @@
 import { argmaxRows, centreColumns, type Dense, takeRows } from '../../math/dense.js';
 import type { Classes } from './anchors.js';
-import { crossProduct, eigen, leadingColumns, product } from './linear.js';
+import { tallProduct } from './kernels.js';
+import { crossProduct, eigen, leadingColumns } from './linear.js';
 import { EXTRA_AXES, fitModel, type Model, membershipsIn, type Sample } from './model.js';
 import { type Found, type SearchContext, search, TIE } from './search.js';
 
@@ -42,7 +43,7 @@ export async function readOut(
   const axes = eigen(crossProduct(centred, centred)).vectors;
   const ofSample = (values: Int32Array) => scene.sample.map((j) => values[j]);
   const sample: Sample = {
-    points: product(sampled, axes),
+    points: tallProduct(sampled, axes),
     labelled: labelled && { ...labelled, classes: ofSample(labelled.classes) },
   };
   const searchAfresh = () => search(sample, scene.aspects(sampled), context, running?.count);
@@ -52,7 +53,7 @@ export async function readOut(
     : { model: (await searchAfresh()).model, reviewIn: REVIEW_EVERY, isDoubted: false };
   await context.pause();
 
-  const onAxes = product(points, leadingColumns(axes, model.count + Math.max(...EXTRA_AXES)));
+  const onAxes = tallProduct(points, leadingColumns(axes, model.count + Math.max(...EXTRA_AXES)));
   const memberships = membershipsIn(model, { points: onAxes, labelled });
   return { memberships, clusters: argmaxRows(memberships), count: model.count, ...schedule };
 }

@@ -1,6 +1,7 @@
 import type { Frame, View } from '../../windows/frame.js';
 import { type Block, blockOf } from './blocks.js';
 import { type Knots, knotsOf, locate } from './knots.js';
+import { type Row, rowsOf } from './rows.js';
 import { quantile } from './sample.js';
 
 /** A view that seems to be all noise keeps this worth, because the estimate of noise can be wrong. */
@@ -8,6 +9,9 @@ const LEAST_WORTH = 0.02;
 
 /** Fewer steps between readings say little of how rough a station is. */
 const LEAST_STEPS = 8;
+
+/** A scaled view has a norm of about 1. This limit keeps a sensor that reads 1e30 within float32. */
+const LARGEST_VALUE = 100;
 
 /** How one view's knots stand in the table: `reading = level + value / scale`. */
 export interface TableView {
@@ -17,6 +21,7 @@ export interface TableView {
   /** Per bin: the network's centre, or NaN. */
   readonly centres: Float64Array;
   /** Per knot. A knot without readings has scale 0. */
+  readonly rows: readonly Row[];
   readonly levels: Float64Array;
   readonly scales: Float64Array;
   /** The share of the variance between stations that is not noise. */
@@ -29,85 +34,73 @@ export interface TableView {
 export interface Table {
   readonly rows: number;
   readonly stations: number;
-  /** `W * C`: each station's local mean deviation from the network, times the weight of the readings behind it. */
-  readonly known: Float32Array;
-  /** `1 - W`, from 0 where a station has as many readings as is usual to 1 where it has none. */
-  readonly unknown: Float32Array;
-  /** Per row: the mean of `W`. */
-  readonly rowWeights: Float64Array;
-  /** Per station: the sum of `W * C^2`. */
-  readonly energy: Float64Array;
   readonly views: readonly TableView[];
 }
 
-type Cells = Omit<Table, 'views'>;
+/** Some stations' columns of the table, as `W * C` and `1 - W`, each rows x stations. */
+export interface Columns {
+  readonly shape: [rows: number, stations: number];
+  readonly known: Float32Array;
+  readonly unknown: Float32Array;
+}
 
-export async function tableOf(frame: Frame, order: Int32Array, pause: () => Promise<void>, spans?: number) {
-  const n = frame.stations.length;
-  const layouts = frame.views.map((view) => knotsOf(view, frame.window, spans));
-  const rows = layouts.reduce((sum, { count }) => sum + count, 0);
-  const cells: Cells = {
-    rows,
-    stations: n,
-    known: new Float32Array(rows * n),
-    unknown: new Float32Array(rows * n),
-    rowWeights: new Float64Array(rows),
-    energy: new Float64Array(n),
-  };
+export async function tableOf(
+  frame: Frame,
+  order: Int32Array,
+  pause: () => Promise<void>,
+  spans?: number,
+): Promise<Table> {
   const views: TableView[] = [];
-  let firstRow = 0;
-  for (const [v, knots] of layouts.entries()) {
+  let rows = 0;
+  for (const view of frame.views) {
+    const knots = knotsOf(view, frame.window, spans);
     const blocks: Block[] = [];
     for (const range of knots.blocks) {
-      blocks.push(blockOf(frame.views[v], knots, range, order));
+      blocks.push(blockOf(view, knots, range, order));
       await pause();
     }
-    views.push(addView(cells, firstRow, frame.views[v], knots, blocks, order));
-    firstRow += knots.count;
+    views.push({ firstRow: rows, ...describeView(view, knots, blocks, order) });
+    rows += knots.count;
   }
-  return { ...cells, views } satisfies Table;
+  return { rows, stations: frame.stations.length, views };
 }
 
-function addView(cells: Cells, firstRow: number, view: View, knots: Knots, blocks: Block[], order: Int32Array) {
-  const n = cells.stations;
-  const sums = cells.known.subarray(firstRow * n, (firstRow + knots.count) * n);
-  const masses = cells.unknown.subarray(firstRow * n, (firstRow + knots.count) * n);
-  const centres = new Float64Array(view.grid.length);
-  blocks.forEach((block, b) => {
-    const [from] = knots.blocks[b];
-    centres.set(block.centres, from);
-    addBlock(sums, block.sums, locate(knots, from).knot * n, n);
-    addBlock(masses, block.masses, locate(knots, from).knot * n, n);
-  });
+/** @param stations Ascending. @param spare Columns of the same table whose memory may be written over. */
+export function columnsOf({ rows, views }: Table, stations: Int32Array, spare?: Columns): Columns {
+  const n = stations.length;
+  const known = spare?.known.subarray(0, rows * n) ?? new Float32Array(rows * n);
+  const unknown = spare?.unknown.subarray(0, rows * n) ?? new Float32Array(rows * n);
+  const isRun = stations[n - 1] - stations[0] === n - 1;
+  for (const view of views) {
+    view.rows.forEach((row, i) => {
+      const first = (view.firstRow + i) * n;
+      copyScaled(row.known, stations, view.scales[i], known, first);
+      if (isRun) unknown.set(row.unknown.subarray(stations[0], stations[0] + n), first);
+      else for (let s = 0; s < n; s++) unknown[first + s] = row.unknown[stations[s]];
+    });
+  }
+  return { shape: [rows, n], known, unknown };
+}
 
+function copyScaled(values: Float32Array, stations: Int32Array, scale: number, target: Float32Array, first: number) {
+  for (let s = 0; s < stations.length; s++) {
+    const value = scale * values[stations[s]];
+    target[first + s] = Math.abs(value) <= LARGEST_VALUE ? value : Math.sign(value) * LARGEST_VALUE || 0;
+  }
+}
+
+function describeView({ grid, unordered }: View, knots: Knots, blocks: readonly Block[], order: Int32Array) {
+  const centres = new Float64Array(grid.length);
+  for (const [b, block] of blocks.entries()) centres.set(block.centres, knots.blocks[b][0]);
+  const rows = rowsOf(knots, blocks, order);
   const { levels, widths, sharpness } = networkAtKnots(knots, centres);
-  const { usualMasses, variance } = surveyKnots(sums, masses, widths, order);
+  const variance = varianceOf(rows, widths, order);
   // A local mean of readings with variance s^2 and weights phi has variance s^2 sum(phi^2) / sum(phi)^2.
   const noise = mean(blocks.map((block) => block.noise)) * sharpness;
-  const noiseVariance = widths.reduce((sum, width, i) => sum + (width > 0 ? (noise * width) / usualMasses[i] : 0), 0);
-  const worth = variance > 0 ? Math.max(LEAST_WORTH, 1 - noiseVariance / variance) : LEAST_WORTH;
+  const noiseVariance = widths.reduce((sum, width, i) => sum + (noise * width) / rows[i].usualMass, 0);
+  const worth = Math.max(LEAST_WORTH, 1 - noiseVariance / variance || 0);
   const scales = widths.map((width) => (variance > 0 ? Math.sqrt((worth * width) / variance) : 0));
-  scales.forEach((scale, i) => {
-    weighRow(cells, firstRow + i, scale, usualMasses[i]);
-  });
-  return {
-    knots,
-    unordered: view.unordered,
-    firstRow,
-    centres,
-    levels,
-    scales,
-    worth,
-    roughness: roughnessOf(blocks, n),
-  };
-}
-
-/** A block shares at most its first two knots with those before it. */
-function addBlock(target: Float32Array, values: Float32Array, start: number, n: number): void {
-  const end = Math.min(values.length, target.length - start);
-  const shared = Math.min(2 * n, end);
-  for (let at = 0; at < shared; at++) target[start + at] += values[at];
-  if (end > shared) target.set(values.subarray(shared, end), start + shared);
+  return { knots, unordered, centres, rows, levels, scales, worth, roughness: roughnessOf(blocks, order.length) };
 }
 
 /** Per knot, the network's level and the bins that the knot stands for; and `sum(phi^2) / sum(phi)` over all. */
@@ -129,66 +122,38 @@ function networkAtKnots(knots: Knots, centres: Float64Array) {
   return { levels, widths: widths.slice(0, -1), sharpness: squares / bins };
 }
 
-/** From a sample: each knot's usual mass, and the stations' variance summed over bins, with the top tenth cut back. */
-function surveyKnots(sums: Float32Array, masses: Float32Array, widths: Float64Array, order: Int32Array) {
-  const n = order.length;
-  const [massSums, holders] = [new Float64Array(widths.length), new Float64Array(widths.length)];
+/** From a sample: the stations' variance summed over bins, with those far beyond the last decile cut back. */
+function varianceOf(rows: readonly Row[], widths: Float64Array, order: Int32Array): number {
   const totalWidth = widths.reduce((sum, width) => sum + width, 0);
   const energies: number[] = [];
-  for (let rank = 0; rank < n && energies.length < 256; rank++) {
+  for (let rank = 0; rank < order.length && energies.length < 256; rank++) {
+    const j = order[rank];
     let energy = 0;
     let covered = 0;
-    for (let i = 0, at = order[rank]; i < widths.length; i++, at += n) {
-      if (masses[at] === 0) continue;
-      massSums[i] += masses[at];
-      holders[i]++;
-      energy += widths[i] * (sums[at] / masses[at]) ** 2;
+    for (let i = 0; i < rows.length; i++) {
+      const weight = 1 - rows[i].unknown[j];
+      if (weight <= 0) continue;
+      energy += widths[i] * (rows[i].known[j] / weight) ** 2;
       covered += widths[i];
     }
-    if (covered > 0) energies.push((energy * totalWidth) / covered);
+    if (covered > 0 && Number.isFinite(energy)) energies.push((energy * totalWidth) / covered);
   }
-  const cap = 4 * quantile(Float64Array.from(energies).sort(), 0.9) || Number.POSITIVE_INFINITY;
-  return {
-    usualMasses: massSums.map((sum, i) => (holders[i] > 0 ? sum / holders[i] : widths[i] || 1)),
-    variance: mean(energies.map((energy) => Math.min(energy, cap))),
-  };
-}
-
-/** A view's values have a norm of about 1. This limit keeps a sensor that reads 1e30 within float32. */
-const LARGEST_VALUE = 100;
-
-/** Turns one row's sums and masses, in place, into `W * C` and `1 - W`. */
-function weighRow(
-  { known, unknown, energy, rowWeights, stations: n }: Cells,
-  row: number,
-  scale: number,
-  usual: number,
-) {
-  const perMass = 1 / usual;
-  let total = 0;
-  for (let j = 0, at = row * n; j < n; j++, at++) {
-    const mass = unknown[at];
-    const weight = Math.min(1, mass * perMass);
-    let value = mass > 0 ? (scale * known[at]) / mass : 0;
-    if (!(Math.abs(value) <= LARGEST_VALUE)) value = value < 0 ? -LARGEST_VALUE : LARGEST_VALUE;
-    known[at] = weight * value;
-    unknown[at] = 1 - weight;
-    energy[j] += weight * value * value;
-    total += weight;
-  }
-  rowWeights[row] = total / n;
+  const cap = 4 * quantile(new Float64Array(energies).sort(), 0.9) || Number.POSITIVE_INFINITY;
+  return mean(energies.map((energy) => Math.min(energy, cap)));
 }
 
 function roughnessOf(blocks: readonly Block[], n: number): Float64Array {
-  const [travel, steps] = [new Float64Array(n), new Float64Array(n)];
-  for (const block of blocks) {
-    for (let j = 0; j < n; j++) {
-      travel[j] += block.travel[j];
-      steps[j] += block.steps[j];
+  const roughness = new Float64Array(n);
+  for (let j = 0; j < n; j++) {
+    let travel = 0;
+    let steps = 0;
+    for (let b = 0; b < blocks.length; b++) {
+      travel += blocks[b].travel[j];
+      steps += blocks[b].steps[j];
     }
+    roughness[j] = steps >= LEAST_STEPS ? travel / steps : Number.NaN;
   }
-  for (let j = 0; j < n; j++) travel[j] = steps[j] >= LEAST_STEPS ? travel[j] / steps[j] : Number.NaN;
-  return travel;
+  return roughness;
 }
 
 const mean = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
