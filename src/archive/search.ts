@@ -1,5 +1,4 @@
 import { InputError } from '../errors.js';
-import { rowOf } from '../math/dense.js';
 import { bitWeights, codeDistance, distanceTables } from '../methods/retrieval/codes.js';
 import type { Hash, RerankerEntry } from '../methods/retrieval/retrieval.js';
 import { timeSlicer } from '../tracking/pause.js';
@@ -94,10 +93,10 @@ function rerankingSearch(entry: RerankerEntry, recipe: Recipe, tagging: Tagging,
       const curves = targets.map((target) => target.curves);
       const queries = itemsOf(curves, spreads);
       const examples = taggedExamples(blocks, spreads, tagging, recipe.seed);
-      const metric = await learn(examples, queries, trainingOf(recipe, timeSlicer()));
+      const metrics = await learn(examples, queries, trainingOf(recipe, timeSlicer()));
       return targets.map((target, at) => {
         const hits = scan(haystack, target, Math.max(count, shortlist));
-        const squares = hits.length > 0 ? metric(rowOf(queries, at), itemsAt(hits, spreads)) : [];
+        const squares = hits.length > 0 ? metrics[at](itemsAt(hits, spreads)) : [];
         const reranked = hits.map((hit, rank) => ({ ...hit, learnt: Math.sqrt(squares[rank]) }));
         return reranked.sort((a, b) => a.learnt - b.learnt).slice(0, count);
       });

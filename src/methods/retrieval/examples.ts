@@ -1,4 +1,4 @@
-import { takeRows } from '../../math/dense.js';
+import { type Dense, tabulate, takeRows } from '../../math/dense.js';
 import { type Random, sampleIndices } from '../../math/random.js';
 import type { Examples } from './retrieval.js';
 
@@ -34,9 +34,11 @@ export function drawExamples(examples: Examples, tagged: number, untagged: numbe
   return takeExamples(examples, drawItems(examples, tagged, untagged, random));
 }
 
-/** The share of two items' tags that both have (Jaccard). */
-export function overlapOf(a: Tags[number], b: Tags[number]): number {
-  let shared = 0;
-  for (const tag of a) if (b.includes(tag)) shared++;
-  return shared && shared / (a.length + b.length - shared);
+/** Items x items: the share of two items' tags that both have (Jaccard). */
+export function overlapsOf(tags: Tags): Dense {
+  return tabulate(tags.length, tags.length, (m, n) => {
+    let shared = 0;
+    for (const tag of tags[m]) if (tags[n].includes(tag)) shared++;
+    return shared && shared / (tags[m].length + tags[n].length - shared);
+  });
 }

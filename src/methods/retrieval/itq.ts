@@ -8,7 +8,7 @@ import type { Hash } from './retrieval.js';
 import { randomRotation, rotationOnto, signsOf } from './rotation.js';
 
 /*
- * Iterative quantization (Gong and Lazebnik 2011). With V the items on their leading principal axes,
+ * Iterative quantization (Gong et al. 2013). With V the items on their leading principal axes,
  *
  *     minimize |B - V R|^2   over codes B of -1 and 1, and a rotation R
  *

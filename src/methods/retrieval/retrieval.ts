@@ -23,15 +23,15 @@ export interface Hash<Params = unknown, Model = unknown> {
   weightsOf?(model: Model): Float64Array;
 }
 
-/** The learnt squared distance from a query to each row of `candidates`. */
-export type Metric = (query: Float64Array, candidates: Dense) => Float64Array;
+/** The learnt squared distance from one query to each row of `candidates`. */
+export type Metric = (candidates: Dense) => Float64Array;
 
-/** `queries` are the items that will be asked about, for a method that learns from them too. */
+/** Gives a metric for each row of `queries`, and may learn from those too. */
 export type Reranker<Params = unknown> = (
   examples: Examples,
   queries: Dense,
   training: Training<Params>,
-) => Promise<Metric>;
+) => Promise<Metric[]>;
 
 export interface HashEntry<Shape extends z.ZodRawShape = z.ZodRawShape> extends Listing<Shape> {
   readonly kind: 'hashing';
