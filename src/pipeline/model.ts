@@ -1,5 +1,6 @@
 import { readCoordinates, readLabels } from '../connectors/files/tables.js';
 import { useBackend } from '../math/backend.js';
+import { checkFilling, type FillRequest } from '../methods/filling/settings.js';
 import type { InputSettings } from '../readings/settings.js';
 import { Clusterer, type ClustererOptions } from '../tracking/clusterer.js';
 import type { Runtime } from './runtime.js';
@@ -7,14 +8,14 @@ import type { ClusteringSettings } from './settings.js';
 
 /** Reads the files that the settings name, checks the method's options, and only then loads a backend. */
 export async function prepareModel(
-  settings: ClusteringSettings & Partial<InputSettings>,
+  settings: ClusteringSettings & Partial<InputSettings & FillRequest>,
   { hooks, log }: Runtime,
 ): Promise<ClustererOptions> {
   const labels = settings.labels === undefined ? undefined : await readLabels(settings.labels, settings, hooks);
   const coordinates =
     settings.stations === undefined ? undefined : await readCoordinates(settings.stations, settings, hooks);
   const { clusters, method, param, seed, minCoverage } = settings;
-  const options = { clusters, method, param, seed, minCoverage, labels, coordinates };
+  const options = { clusters, method, param, seed, minCoverage, labels, coordinates, ...checkFilling(settings) };
   Clusterer.check(options);
   const { name, reason } = await useBackend(settings.backend);
   log.info({ backend: name }, `Computing on the ${name} backend: ${reason}.`);

@@ -4,6 +4,7 @@ import { kafkaSettings, replaySettings } from '../connectors/kafka/settings.js';
 import { outputSettings } from '../connectors/output.js';
 import { stateSettings } from '../connectors/state/settings.js';
 import { backendSettings } from '../math/settings.js';
+import { fillingSettings } from '../methods/filling/settings.js';
 import { clusterCount, methodSettings } from '../methods/settings.js';
 import { logSettings } from '../monitoring/log.js';
 import { reportSettings, serverSettings } from '../monitoring/settings.js';
@@ -25,7 +26,7 @@ export type ClusteringSettings = Settings<typeof clusteringSettings>;
 export const runGroups = {
   Clustering: clusteringSettings,
   Windows: windowSettings,
-  Output: { ...outputSettings, ...stateSettings },
+  Output: { ...outputSettings, ...fillingSettings, ...stateSettings },
   Archive: archiveSettings,
   Monitoring: { ...serverSettings, ...logSettings },
   Input: inputSettings,
@@ -34,7 +35,7 @@ export const runGroups = {
 
 export const fitGroups = {
   Clustering: clusteringSettings,
-  Output: { ...outputSettings, ...reportSettings, ...logSettings },
+  Output: { ...outputSettings, ...fillingSettings, ...reportSettings, ...logSettings },
   Input: inputSettings,
 };
 

@@ -1,6 +1,8 @@
 import { InputError } from '../errors.js';
 import { tabulate } from '../math/dense.js';
 import { seededRandom } from '../math/random.js';
+import { type Filler, fillerOf } from '../methods/filling/filler.js';
+import type { FillingSettings } from '../methods/filling/settings.js';
 import type { Coordinates, Fit, MethodEntry, Source } from '../methods/method.js';
 import { checkParams } from '../methods/params.js';
 import { findMethod, methods } from '../methods/registry.js';
@@ -12,7 +14,7 @@ import { timeSlicer } from './pause.js';
 import { Screen } from './screening.js';
 import { Tracker, type TrackerState } from './tracker.js';
 
-export interface ClustererOptions extends Settings<typeof methodSettings> {
+export interface ClustererOptions extends Settings<typeof methodSettings>, Partial<FillingSettings> {
   readonly labels?: ReadonlyMap<string, string>;
   readonly coordinates?: ReadonlyMap<string, Coordinates>;
   /** For a method that carries types over from elsewhere. */
@@ -41,6 +43,7 @@ export class Clusterer {
   readonly #options: ClustererOptions;
   readonly #entry: MethodEntry;
   readonly #params: Record<string, unknown>;
+  readonly #filler: Filler | undefined;
   readonly #pause: () => Promise<void>;
   readonly #models = new Map<string, Model>();
 
@@ -48,6 +51,7 @@ export class Clusterer {
     this.#entry = findMethod(options.method);
     this.#params = checkParams(this.#entry, options.param);
     this.#options = { ...options, clusters: clustersFor(this.#entry, options) };
+    this.#filler = fillerOf(options);
     this.#pause = options.pause ?? timeSlicer();
   }
 
@@ -80,7 +84,8 @@ export class Clusterer {
     if (fit) model.method = fit.state;
     const outcome = fit && { fit, tracked: model.tracker.update(screened.frame.stations, fit.memberships) };
     await this.#pause();
-    return describeClustering(frame, screened, outcome, this.#options);
+    const clustering = describeClustering(frame, screened, outcome, this.#options);
+    return this.#filler?.(clustering, this.#pause) ?? clustering;
   }
 
   #newModel(state?: ModelState): Model {
