@@ -3,9 +3,19 @@ const QUOTE = 0x22;
 /** One row, as places in a buffer. A single instance serves row after row, so that no row allocates. */
 export class Cells {
   bytes: Buffer = Buffer.alloc(0);
+  /** The same bytes, to be read four at a time. */
+  view: DataView = new DataView(this.bytes.buffer, 0, 0);
   starts = new Int32Array(64);
   ends = new Int32Array(64);
   count = 0;
+
+  /** Empties the row, and sets the buffer that its cells will lie in. */
+  startIn(bytes: Buffer): void {
+    this.count = 0;
+    if (bytes === this.bytes) return;
+    this.bytes = bytes;
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
 
   push(start: number, end: number): void {
     if (this.count === this.starts.length) this.grow();
@@ -16,8 +26,7 @@ export class Cells {
   /** Makes this the row of the given texts. */
   load(texts: readonly string[]): this {
     const joined = texts.join('\n');
-    this.bytes = Buffer.from(joined);
-    this.count = 0;
+    this.startIn(Buffer.from(joined));
     const isAscii = this.bytes.length === joined.length;
     let start = 0;
     for (const text of texts) {

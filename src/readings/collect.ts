@@ -43,8 +43,10 @@ const isoTimes = new TimeReader({}, { dateOrder: 'ymd' });
 
 function timeOf(time: unknown): number {
   if (typeof time === 'string') return /^\d{4}-/.test(time) ? isoTimes.read(time) : Number.NaN;
-  return typeof time === 'number' || time instanceof Date ? Number(time) : Number.NaN;
+  return typeof time === 'number' || time instanceof Date ? Math.floor(Number(time)) : Number.NaN;
 }
+
+export const isoTime = (timeMs: number) => new Date(timeMs).toISOString().replace('.000Z', 'Z');
 
 /** The readings of a batch in canonical form. The default network is left unnamed. */
 export function readingsOf({
@@ -56,7 +58,7 @@ export function readingsOf({
   let time = '';
   return Array.from(series, (index, i) => {
     const { network, station, variable } = catalog[index];
-    if (timesMs[i] !== timesMs[i - 1]) time = new Date(timesMs[i]).toISOString().replace('.000Z', 'Z');
+    if (timesMs[i] !== timesMs[i - 1]) time = isoTime(timesMs[i]);
     return { time, station, variable, value: values[i], ...(network !== DEFAULT_NETWORK && { network }) };
   });
 }

@@ -1,8 +1,7 @@
 import { randomInt } from 'node:crypto';
 import type { Cells } from './cells.js';
+import { StoredCells } from './stored-cells.js';
 
-/** Ends each cell of a stored key. UTF-8 never holds this byte. */
-const END = 0xff;
 /** Unknown to whoever names the stations, so that names cannot be chosen to collide. */
 const SEED = randomInt(2 ** 30);
 
@@ -16,10 +15,12 @@ export class KeyTable {
   /** The key that last followed each key. Stations mostly report in the same order, which spares the hashing. */
   private readonly successors: number[] = [];
   private last = -1;
-  private store = Buffer.alloc(256);
-  private stored = 0;
+  private readonly keys: StoredCells;
+  private storedBytes = 0;
 
-  constructor(private readonly columns: readonly number[]) {}
+  constructor(private readonly columns: readonly number[]) {
+    this.keys = new StoredCells(columns);
+  }
 
   numberOf(cells: Cells): number {
     const { last } = this;
@@ -44,32 +45,20 @@ export class KeyTable {
     let hash = SEED;
     for (const column of this.columns) {
       for (let at = starts[column]; at < ends[column]; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
-      hash = Math.imul(hash ^ END, 0x01000193);
+      hash = Math.imul(hash ^ 0xff, 0x01000193);
     }
     return (hash ^ (hash >>> 15)) & 0x3fffffff;
   }
 
-  private holds(key: number, { bytes, starts, ends }: Cells): boolean {
-    const { store, columns } = this;
-    let offset = this.offsets[key];
-    for (let i = 0; i < columns.length; i++) {
-      const end = ends[columns[i]];
-      for (let at = starts[columns[i]]; at < end; at++) if (store[offset++] !== bytes[at]) return false;
-      if (store[offset++] !== END) return false;
-    }
-    return true;
+  private holds(key: number, cells: Cells): boolean {
+    return this.keys.holds(this.offsets[key], cells);
   }
 
-  private add({ bytes, starts, ends }: Cells, hash: number): number {
+  private add(cells: Cells, hash: number): number {
     this.hashes.push(hash);
-    this.offsets.push(this.stored);
+    this.offsets.push(this.storedBytes);
     this.successors.push(-1);
-    for (const column of this.columns) {
-      const needed = this.stored + ends[column] - starts[column] + 1;
-      if (needed > this.store.length) this.store = Buffer.concat([this.store], 2 * needed);
-      this.stored += bytes.copy(this.store, this.stored, starts[column], ends[column]);
-      this.store[this.stored++] = END;
-    }
+    this.storedBytes = this.keys.store(this.storedBytes, cells);
     if (2 * this.size >= this.slots.length) {
       this.slots = new Int32Array(2 * this.slots.length);
       for (let key = 0; key < this.size; key++) this.place(key);

@@ -1,12 +1,6 @@
-const LONGEST = 60;
+import { printable } from '../terminal-text.js';
 
-/** Writes control characters, which could steer a terminal or reorder its text, as escapes. */
-export function printable(text: string): string {
-  return text.replace(
-    /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
-}
+const LONGEST = 60;
 
 /** Text from the input, made fit for a one-line message. */
 export function quote(text: string): string {

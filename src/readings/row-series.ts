@@ -2,7 +2,7 @@ import { DEFAULT_NETWORK, type Series } from './batch.js';
 import type { Cells } from './cells.js';
 import { KeyTable } from './key-table.js';
 import { isSelected, type Layout, type ValueColumn } from './layout/layout.js';
-import { faultOfName } from './names.js';
+import { faultOfName, plainName } from './names.js';
 import type { Source } from './source.js';
 
 const UNKNOWN = -1;
@@ -56,13 +56,11 @@ export class RowSeries {
     const parts = stations.map((column) => cells.text(column));
     const station = stations.length === 0 ? value.station : parts.some(Boolean) ? parts.join('-') : '';
     const stem = variable === undefined ? undefined : cells.text(variable);
+    const ownNetwork = network === undefined ? '' : plainName(cells.text(network));
     return {
-      network: (
-        (network !== undefined && cells.text(network)) ||
-        (this.source.settings.network ?? DEFAULT_NETWORK)
-      ).normalize(),
-      station: station.normalize(),
-      variable: (stem && value.variable ? `${stem}.${value.variable}` : (stem ?? value.variable)).normalize(),
+      network: ownNetwork || (this.source.settings.network ?? DEFAULT_NETWORK),
+      station: plainName(station),
+      variable: plainName(stem && value.variable ? `${stem}.${value.variable}` : (stem ?? value.variable)),
     };
   }
 

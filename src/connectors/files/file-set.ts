@@ -3,6 +3,7 @@ import { InputError } from '../../errors.js';
 import { Ambiguity, type Conventions } from '../../readings/ambiguity.js';
 import type { Problem, ReadingBatch } from '../../readings/batch.js';
 import { BatchBuilder } from '../../readings/builder.js';
+import { twinsAmong } from '../../readings/names.js';
 import { once } from '../../readings/notices.js';
 import { quoteAll } from '../../readings/quote.js';
 import type { InputSettings } from '../../readings/settings.js';
@@ -47,6 +48,10 @@ export class FileSet {
     private readonly hooks: InputHooks,
   ) {
     this.notice = once((message) => hooks.onNotice(message));
+  }
+
+  get catalog(): ReadingBatch['catalog'] {
+    return this.builder.catalog;
   }
 
   progress(): number | undefined {
@@ -100,6 +105,10 @@ export class FileSet {
     if (this.sorter.length === 0) throw nothingUsable(this.files, this.firstProblem, this.settings);
     for (const { file } of this.reports.filter(({ readings }) => readings === 0))
       this.notice('It gave no reading.', file);
+    for (const what of ['station', 'variable'] as const) {
+      const twins = twinsAmong(this.catalog.map((series) => series[what]));
+      if (twins) this.notice(`${quoteAll(twins)} are taken as two ${what}s. If they are one, spell them alike.`);
+    }
     const found = new Set(this.builder.catalog.map(({ variable }) => variable.toLowerCase()));
     const absent = this.settings.variables?.filter((name) => !found.has(name.toLowerCase())) ?? [];
     if (absent.length > 0) {

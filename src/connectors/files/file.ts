@@ -2,7 +2,8 @@ import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { InputError, messageOf } from '../../errors.js';
-import { printable, quote } from '../../readings/quote.js';
+import { quote } from '../../readings/quote.js';
+import { printable } from '../../terminal-text.js';
 
 export const STANDARD_INPUT = '-';
 

@@ -5,7 +5,7 @@ import { LF } from '../../readings/formats/format.js';
 import { type Row, rowsOf, STRAY_QUOTE, separatorOf } from '../../readings/formats/split.js';
 import { type Column, columnsOf } from '../../readings/layout/column.js';
 import { headerAtLine, widestHeader } from '../../readings/layout/header.js';
-import { faultOfName } from '../../readings/names.js';
+import { faultOfName, plainName } from '../../readings/names.js';
 import { once } from '../../readings/notices.js';
 import { quote } from '../../readings/quote.js';
 import type { InputSettings } from '../../readings/settings.js';
@@ -33,7 +33,7 @@ export class SmallTable {
     const header = settings.headerLine === undefined ? widestHeader(rows) : headerAtLine(rows, settings.headerLine);
     this.header = rows[header];
     if (this.header.hasStrayQuote) throw this.refusal(this.header, STRAY_QUOTE);
-    const names = this.header.texts.slice(0, this.header.texts.findLastIndex(Boolean) + 1);
+    const names = this.header.texts.slice(0, this.header.texts.findLastIndex(Boolean) + 1).map(plainName);
     this.rows = rows.slice(header + 1).filter((row) => this.isData(row, names.length));
     this.columns = columnsOf({
       names,
@@ -86,7 +86,7 @@ export class SmallTable {
 
   /** The name in a cell, or undefined after reporting why it is none. */
   nameAt(row: Row, column: Column, what: string): string | undefined {
-    const name = (row.texts[column.index] ?? '').normalize();
+    const name = plainName(row.texts[column.index]);
     const fault = faultOfName(name, what, this.settings.maxNameLength);
     if (fault) this.report(row, fault);
     return fault ? undefined : name;

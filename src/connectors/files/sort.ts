@@ -4,26 +4,39 @@ import { type Block, copyInto, emptyBlock, partOf, Spool, type StoredBlock } fro
 const BLOCK_LENGTH = 2 ** 18;
 const BATCH_LENGTH = 2 ** 14;
 
-/** The order that sorts times, keeping equal ones as they came: a merge sort of the stretches that already ascend. */
+const RADIX = 2 ** 12;
+
+/** The order that sorts whole milliseconds, keeping equal ones as they came (a radix sort); undefined if they ascend. */
 function orderOf(timesMs: Float64Array): Uint32Array | undefined {
-  let bounds = [0];
-  for (let i = 1; i < timesMs.length; i++) if (timesMs[i] < timesMs[i - 1]) bounds.push(i);
-  if (bounds.length === 1) return undefined;
-  let order = new Uint32Array(timesMs.length);
-  for (let i = 0; i < order.length; i++) order[i] = i;
-  let merged = new Uint32Array(order.length);
-  for (; bounds.length > 1; bounds = bounds.filter((_, i) => i % 2 === 0)) {
-    for (let i = 0; i < bounds.length; i += 2) {
-      const middle = bounds[i + 1] ?? order.length;
-      const end = bounds[i + 2] ?? order.length;
-      for (let to = bounds[i], left = to, right = middle; to < end; to++) {
-        const takesLeft = right === end || (left < middle && timesMs[order[left]] <= timesMs[order[right]]);
-        merged[to] = takesLeft ? order[left++] : order[right++];
-      }
+  const { length } = timesMs;
+  let isAscending = true;
+  let earliestMs = timesMs[0];
+  let latestMs = timesMs[0];
+  for (let i = 1; i < length; i++) {
+    if (timesMs[i] >= latestMs) latestMs = timesMs[i];
+    else {
+      isAscending = false;
+      earliestMs = Math.min(earliestMs, timesMs[i]);
     }
-    [order, merged] = [merged, order];
+  }
+  if (isAscending) return undefined;
+  let order: Uint32Array = new Uint32Array(length);
+  for (let i = 0; i < length; i++) order[i] = i;
+  const digits = new Uint16Array(length);
+  for (let place = 1; place <= latestMs - earliestMs; place *= RADIX) {
+    for (let i = 0; i < length; i++) digits[i] = ((timesMs[i] - earliestMs) / place) & (RADIX - 1);
+    order = byDigit(order, digits);
   }
   return order;
+}
+
+function byDigit(order: Uint32Array, digits: Uint16Array): Uint32Array {
+  const starts = new Uint32Array(RADIX + 1);
+  for (let i = 0; i < digits.length; i++) starts[digits[i] + 1]++;
+  for (let digit = 1; digit < RADIX; digit++) starts[digit] += starts[digit - 1];
+  const result = new Uint32Array(order.length);
+  for (let i = 0; i < order.length; i++) result[starts[digits[order[i]]]++] = order[i];
+  return result;
 }
 
 function sorted(block: Block): Block {

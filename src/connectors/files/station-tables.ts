@@ -64,7 +64,9 @@ export async function readLabels(
 export function labelAt(table: SmallTable, row: Row, column: Column): string | undefined {
   const text = row.texts[column.index];
   // "None" and "ND" may well be classes.
-  return isMissing(text) && !/^(?:none|nil|nd|missing)$/i.test(text) ? undefined : table.nameAt(row, column, 'label');
+  return isMissing(text) && !/^(?:none|nil|nd|mm|missing|unavailable)$/i.test(text)
+    ? undefined
+    : table.nameAt(row, column, 'label');
 }
 
 /** Reads a table of `station,lon,lat`, in degrees. A station with an empty coordinate has none. */

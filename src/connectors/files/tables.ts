@@ -2,7 +2,7 @@ import { InputError } from '../../errors.js';
 import { assign, type Column, columnByKey, freeColumns, namedColumns, namesOf } from '../../readings/layout/column.js';
 import { holdsText } from '../../readings/layout/key-columns.js';
 import { isSelected } from '../../readings/layout/layout.js';
-import { roleByName, STATION_NAMES } from '../../readings/layout/vocabulary.js';
+import { isAggregate, roleByName, STATION_NAMES } from '../../readings/layout/vocabulary.js';
 import { quote, quoteAll } from '../../readings/quote.js';
 import { completeSettings, type InputSettings } from '../../readings/settings.js';
 import { isDate } from '../../readings/values/calendar.js';
@@ -55,7 +55,7 @@ function positionsOf(table: SmallTable, names: readonly string[], settings: Inpu
 /** The columns that hold the curve, in the order of their grid. */
 function gridOf(table: SmallTable, settings: InputSettings) {
   const free = freeColumns(table.columns);
-  const isPosition = ({ name }: Column) => /^[-+\u2212]?[.,]?\d/.test(name) || isDate(name);
+  const isPosition = ({ name }: Column) => /^[-+\u2212]?[.,]?\d[\d.,:e+-]*$/i.test(name) || isDate(name);
   const isCurve = free.filter(isPosition).length > free.length / 2;
   const isValue = (column: Column) =>
     isCurve ? isPosition(column) : !holdsText(column) && roleByName(column.name) !== 'coordinate' && column.name !== '';
@@ -86,9 +86,7 @@ function gridOf(table: SmallTable, settings: InputSettings) {
 function idColumnOf(table: SmallTable, settings: InputSettings): Column {
   const [given] = namedColumns(table.columns, settings.stationColumn ?? [], '--station-column');
   const [first] = freeColumns(table.columns);
-  const isId =
-    first &&
-    (first.name === '' || (holdsText(first) && !/^-?\d/.test(first.name)) || roleByName(first.name) === 'identifier');
+  const isId = first && (first.name === '' || holdsText(first) || roleByName(first.name) === 'identifier');
   const id = given ?? columnByKey(table.columns, ['id', ...STATION_NAMES, 'name']) ?? (isId ? first : undefined);
   if (id) return assign([id], 'station')[0];
   throw table.refusal(
@@ -107,6 +105,10 @@ function curvesOf(table: SmallTable, settings: InputSettings, labels: Map<string
   for (const row of table.rows) {
     const id = table.nameAt(row, idColumn, 'id');
     if (id === undefined) continue;
+    if (isAggregate(id) && row === table.rows.at(-1)) {
+      table.notice(`The last row, ${quote(id)}, is left out.`);
+      continue;
+    }
     if (curves.has(id))
       throw table.refusal(
         row,

@@ -3,6 +3,7 @@ import type { Cells } from '../cells.js';
 import { type Header, headerOf } from '../layout/header.js';
 import { RowDecoder } from '../rows.js';
 import type { Source } from '../source.js';
+import { isNumeral } from '../values/numbers.js';
 import { type Format, LF, type Report, tooLong } from './format.js';
 import { INCOMPLETE, type Row, RowSplitter, rowsOf, STRAY_QUOTE, separatorOf } from './split.js';
 
@@ -114,8 +115,8 @@ export class CsvFormat implements Format {
     const even = data.filter((texts) => texts.length >= width && !texts.slice(width).some(Boolean));
     const titles = rows.slice(0, Math.max(header, 0)).map((row) => row.texts);
     const sample = { names, rows: even.length > 0 ? even : data, titles, isRecord: false };
-    // A row between the header and the data that holds no digits gives units, and is no fault.
-    const units = rows.slice(header + 1, firstData).filter(({ texts }) => !texts.some((text) => /^-?\d/.test(text)));
+    // A row between the header and the data that holds no number gives units, and is no fault.
+    const units = rows.slice(header + 1, firstData).filter(({ texts }) => !texts.some(isNumeral));
     const headRows = new Set([...rows.slice(0, header + 1), ...units].map((row) => joined(row.texts)));
     return { names, splitter, width, headRows, rows: new RowDecoder(sample, this.source) };
   }

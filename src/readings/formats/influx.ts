@@ -1,3 +1,4 @@
+import { quote } from '../quote.js';
 import type { Source } from '../source.js';
 import { type Format, LF, type Report, tooLong } from './format.js';
 import { type Fields, RecordDecoder } from './records.js';
@@ -9,6 +10,8 @@ const FIRST_FIELD = new RegExp(String.raw` +(${NAME})=("(?:[^"\\]|\\.)*"|[^ ,"]+
 const NEXT_FIELD = new RegExp(String.raw`,(${NAME})=("(?:[^"\\]|\\.)*"|[^ ,"]+)`, 'y');
 /** The expressions above recurse per character; the protocol itself allows 64 KB for a string. */
 const LONGEST = 2 ** 20;
+
+const MOST_MEASUREMENTS = 100;
 
 const unescaped = (text: string) => (text.includes('\\') ? text.replace(/\\([ ,="\\])/g, '$1') : text);
 
@@ -45,6 +48,8 @@ export class InfluxFormat implements Format {
   line = 1;
   readonly terminator = LF;
   private readonly records: RecordDecoder;
+  /** The fields that each measurement first had. */
+  private readonly measurements = new Map<string, string[]>();
 
   constructor(
     private readonly source: Source,
@@ -68,6 +73,20 @@ export class InfluxFormat implements Format {
   private decode(line: string): string | undefined {
     if (line === '' || line.startsWith('#')) return undefined;
     const fields = parseLineProtocol(line);
-    return fields ? this.records.decode(fields) : 'It is not line protocol, such as: air,station=a no2=41 1700000000.';
+    if (!fields) return 'It is not line protocol, such as: air,station=a no2=41 1700000000.';
+    this.noticeSharedFields(fields);
+    return this.records.decode(fields);
+  }
+
+  private noticeSharedFields({ names, texts: [, measurement] }: Fields): void {
+    if (this.measurements.has(measurement) || this.measurements.size >= MOST_MEASUREMENTS) return;
+    const own = names.filter((name) => name.startsWith('fields.') && name !== 'fields.value');
+    const shared = own.find((name) => [...this.measurements.values()].some((others) => others.includes(name)));
+    this.measurements.set(measurement, own);
+    if (shared && !this.source.settings.variableColumn) {
+      this.source.notice(
+        `Several measurements have ${quote(shared)}, which is taken as one variable. To keep them apart, set --variable-column measurement.`,
+      );
+    }
   }
 }

@@ -1,6 +1,8 @@
 import { InputError } from '../../errors.js';
 import type { Fields } from './records.js';
 
+export const NOT_AN_OBJECT = 'A reading must be a JSON object, with a time, a station and a value.';
+
 const isObject = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
@@ -25,32 +27,53 @@ function gather(record: object, prefix: string, into: Branches): void {
   }
 }
 
-/**
- * The rows in a JSON object. Usually that is one. An array of objects gives a row per item, and arrays of values beside
- * an array of times give a row per time; such rows inherit the fields around them.
- */
-export function* fieldsOf(record: unknown, prefix = '', outer: Fields = { names: [], texts: [] }): Generator<Fields> {
-  if (!isObject(record)) throw new InputError('A reading must be a JSON object, with a time, a station and a value.');
-  const branches: Branches = { lists: [], fields: { names: [...outer.names], texts: [...outer.texts] } };
+const TIME = /(?:^|[._])(?:time|timestamp|date|datetime|ts|dt|utc|at)s?$/i;
+const NAME = /station|site|sensor|device|location|network|variable|parameter|(?:^|\.)(?:id|name)$/i;
+
+function only({ names, texts }: Fields, pattern: RegExp): Fields {
+  return { names: names.filter((name) => pattern.test(name)), texts: texts.filter((_, i) => pattern.test(names[i])) };
+}
+
+const joined = (...parts: Fields[]): Fields => ({
+  names: parts.flatMap(({ names }) => names),
+  texts: parts.flatMap(({ texts }) => texts),
+});
+
+function branchesOf(record: object, prefix: string): Branches {
+  const branches: Branches = { lists: [], fields: { names: [], texts: [] } };
   gather(record, prefix, branches);
-  const { lists, fields } = branches;
-  const [longest] = lists.filter(([, items]) => isObject(items[0])).sort(([, a], [, b]) => b.length - a.length);
-  const times = lists.find(([path, items]) => /(?:^|\.)(?:time|timestamp|date)s?$/i.test(path) && !isObject(items[0]));
-  const hasOwnValue = fields.names.includes(`${prefix}value`);
+  return branches;
+}
+
+/** Tells an array of readings from one of remarks, such as a list of sources. */
+function holdsReadings([first]: unknown[]): boolean {
+  if (!isObject(first)) return false;
+  const { fields, lists } = branchesOf(first, '');
+  return (
+    fields.names.some((name) => TIME.test(name) || /value|time|date/i.test(name)) ||
+    lists.some(([, items]) => holdsReadings(items))
+  );
+}
+
+/**
+ * The rows in a JSON object. Usually that is one. An array of readings gives a row per item, and arrays of values beside
+ * an array of times give a row per time. Such rows inherit the names around them, and the time unless they have one.
+ */
+export function* fieldsOf(record: unknown, prefix = '', outer?: Fields): Generator<Fields> {
+  if (!isObject(record)) throw new InputError(NOT_AN_OBJECT);
+  const { lists, fields: own } = branchesOf(record, prefix);
+  const hasTime = own.names.some((name) => TIME.test(name));
+  const fields = outer ? joined(only(outer, NAME), own, ...(hasTime ? [] : [only(outer, TIME)])) : own;
+  const [nested] = lists.filter(([, items]) => holdsReadings(items)).sort(([, a], [, b]) => b.length - a.length);
+  const [, times] = lists.find(([path, items]) => TIME.test(path) && !isObject(items[0])) ?? [];
   if (times) {
-    const parallel = lists.filter(([, items]) => items.length === times[1].length && !isObject(items[0]));
-    const kept = fields.names.flatMap((name, i) =>
-      /station|site|sensor|device|network|variable|^id$/i.test(name) ? [i] : [],
-    );
-    const names = [
-      ...kept.map((i) => fields.names[i]),
-      ...parallel.map(([path]) => path.slice(path.lastIndexOf('.') + 1)),
-    ];
-    for (let row = 0; row < times[1].length; row++) {
-      yield { names, texts: [...kept.map((i) => fields.texts[i]), ...parallel.map(([, items]) => textOf(items[row]))] };
-    }
-  } else if (longest && !hasOwnValue) {
-    for (const item of longest[1]) if (isObject(item)) yield* fieldsOf(item, `${longest[0]}.`, fields);
+    const parallel = lists.filter(([, items]) => items.length === times.length && !isObject(items[0]));
+    const names = parallel.map(([path]) => path.slice(path.lastIndexOf('.') + 1));
+    const shared = only(fields, NAME);
+    for (const row of times.keys())
+      yield joined(shared, { names, texts: parallel.map(([, items]) => textOf(items[row])) });
+  } else if (nested && !own.names.includes(`${prefix}value`)) {
+    for (const item of nested[1]) yield* fieldsOf(item, `${nested[0]}.`, fields);
   } else yield fields;
 }
 

@@ -1,5 +1,6 @@
 import { Cells } from '../cells.js';
 import type { RowDecoder } from '../rows.js';
+import { isSame } from '../stored-cells.js';
 import type { Fields } from './records.js';
 
 const [QUOTE, BACKSLASH, MINUS, POINT, ZERO, SPACE] = Buffer.from('"\\-.0 ');
@@ -23,6 +24,17 @@ function numberEnd(bytes: Buffer, start: number): number {
   return end > whole + 1 ? end : -1;
 }
 
+/** Passes, four bytes at a time, over text without quotes, backslashes or control characters (Mycroft's trick). */
+function plainEnd(view: DataView, start: number, end: number): number {
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    const word = view.getInt32(at, true);
+    const special = ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101) | (word - 0x20202020);
+    if ((special & ~word & 0x80808080) !== 0) break;
+  }
+  return at;
+}
+
 /**
  * The text around the values of one JSON record. A record with the same text around other values is valid JSON with the
  * same fields, so its values can be read in place. Anything else, escapes included, is left to `JSON.parse`.
@@ -32,7 +44,7 @@ export class JsonTemplate {
 
   /** `literals` holds the text before each value and after the last; `literalEnds` says where each piece ends. */
   private constructor(
-    private readonly literals: Buffer,
+    private readonly literals: DataView,
     private readonly literalEnds: Int32Array,
     readonly rows: RowDecoder,
   ) {}
@@ -50,19 +62,21 @@ export class JsonTemplate {
       end += piece.length;
       return end;
     });
-    return new JsonTemplate(Buffer.concat(pieces), ends, rows);
+    return new JsonTemplate(new DataView(Uint8Array.from(Buffer.concat(pieces)).buffer), ends, rows);
   }
 
   /** Fills `cells` from the record at `start`, and returns its end; -1 if it is of another form or incomplete. */
   match(bytes: Buffer, start: number): number {
     const { literals, literalEnds, cells } = this;
     const last = literalEnds.length - 1;
-    cells.bytes = bytes;
-    cells.count = 0;
+    cells.startIn(bytes);
     let at = start;
     let literal = 0;
     for (let piece = 0; ; piece++) {
-      for (const end = literalEnds[piece]; literal < end; literal++) if (bytes[at++] !== literals[literal]) return -1;
+      const length = literalEnds[piece] - literal;
+      if (at + length > bytes.length || !isSame(literals, literal, cells.view, at, length)) return -1;
+      literal += length;
+      at += length;
       if (piece === last) return at;
       at = bytes[at] === QUOTE ? this.matchString(bytes, at + 1) : this.matchBare(bytes, at);
       if (at < 0) return -1;
@@ -70,7 +84,7 @@ export class JsonTemplate {
   }
 
   private matchString(bytes: Buffer, start: number): number {
-    let at = start;
+    let at = plainEnd(this.cells.view, start, bytes.length);
     for (let byte = bytes[at]; byte !== QUOTE; byte = bytes[++at])
       if (!(byte >= SPACE) || byte === BACKSLASH) return -1;
     this.cells.push(start, at);

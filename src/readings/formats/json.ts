@@ -1,9 +1,9 @@
 import { InputError, messageOf } from '../../errors.js';
+import { printable } from '../../terminal-text.js';
 import { Ambiguity } from '../ambiguity.js';
-import { printable } from '../quote.js';
 import type { Source } from '../source.js';
 import { type Format, LF, type Report, tooLong } from './format.js';
-import { extentOf, fieldsOf } from './json-fields.js';
+import { extentOf, fieldsOf, NOT_AN_OBJECT } from './json-fields.js';
 import { JsonTemplate } from './json-template.js';
 import { RecordDecoder } from './records.js';
 
@@ -159,7 +159,7 @@ export class JsonDocumentFormat implements Format {
   }
 
   private skip(bytes: Buffer, start: number): number {
-    this.report('A reading must be a JSON object, with a time, a station and a value.');
+    this.report(NOT_AN_OBJECT);
     const next = bytes.indexOf(OPEN_OBJECT, start);
     this.openArrays = 0;
     return next < 0 ? bytes.length : next;

@@ -9,6 +9,23 @@ const MOST_LINES_IN_CELL = 50;
 export const INCOMPLETE = -1;
 const STRAY = -2;
 
+const EVERY_BYTE = 0x01010101;
+
+/** The place of the next separator or LF. It tests four bytes at a time for a zero after XOR (Mycroft's trick). */
+function cellEnd({ bytes, view }: Cells, start: number, end: number, separator: number): number {
+  const separators = Math.imul(separator, EVERY_BYTE);
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    const word = view.getInt32(at, true);
+    const a = word ^ separators;
+    const b = word ^ 0x0a0a0a0a;
+    const found = (((a - EVERY_BYTE) & ~a) | ((b - EVERY_BYTE) & ~b)) & 0x80808080;
+    if (found !== 0) return at + ((31 - Math.clz32(found & -found)) >> 3);
+  }
+  while (bytes[at] !== separator && bytes[at] !== LF) at++;
+  return at;
+}
+
 /** Splits delimited text (RFC 4180) into cells without making strings. The bytes of the last row must end in LF. */
 export class RowSplitter {
   readonly cells = new Cells();
@@ -25,8 +42,7 @@ export class RowSplitter {
   /** Splits the row at `start`, and returns where the next begins. `bytes[end - 1]` is LF. */
   split(bytes: Buffer, start: number, end: number, isLast: boolean): number {
     const { cells, separator } = this;
-    cells.bytes = bytes;
-    cells.count = 0;
+    cells.startIn(bytes);
     this.lines = 1;
     this.hasStrayQuote = false;
     for (let at = start; ; at++) {
@@ -37,7 +53,7 @@ export class RowSplitter {
         if (at < 0) return this.giveUp(bytes, start);
       } else {
         const from = at;
-        for (let byte = bytes[at]; byte !== separator && byte !== LF; byte = bytes[at]) at++;
+        at = cellEnd(cells, at, end, separator);
         const to = at > from && bytes[at - 1] === CR ? at - 1 : at;
         if (to > from || separator !== SPACE) cells.push(from, to);
       }

@@ -13,6 +13,8 @@ export interface Header {
 }
 
 const filled = ({ texts }: Row) => texts.filter(Boolean).length;
+/** A comment is the header only where no other row can be. */
+const weightOf = (row: Row) => filled(row) / (row.texts[0].startsWith('#') ? 1e6 : 1);
 const isValue = (text: string) => isNumeral(text) || isDate(text);
 
 function timeCellsOf({ texts }: Row, given: readonly string[] | undefined): number[] {
@@ -22,7 +24,7 @@ function timeCellsOf({ texts }: Row, given: readonly string[] | undefined): numb
   return texts.flatMap((text, column) => (text.length < 60 && isNamed(text) && !isDate(text) ? [column] : []));
 }
 
-/** A row that names a time, with times below that name. Of two such rows above the same data, the fuller or later. */
+/** A row that names a time, with times below that name. Of two such rows above the same data, the fuller. */
 function headerByName(rows: readonly Row[], given: readonly string[] | undefined): Header | undefined {
   let best: Header | undefined;
   for (let header = 0; header < (best?.firstData ?? rows.length); header++) {
@@ -32,7 +34,7 @@ function headerByName(rows: readonly Row[], given: readonly string[] | undefined
     const offset = below.findIndex(
       (row) => filled(row) > 1 && columns.some((column) => isValue(row.texts[column] ?? '')),
     );
-    const isFuller = !best || filled(rows[header]) >= filled(rows[best.header]);
+    const isFuller = !best || weightOf(rows[header]) > weightOf(rows[best.header]);
     if (offset >= 0 && isFuller && !rows[header].texts.some(isDate)) best = { header, firstData: header + 1 + offset };
   }
   return best;

@@ -1,6 +1,5 @@
-import { InputError } from '../../errors.js';
 import type { InputSettings } from '../settings.js';
-import { isNumeral } from '../values/numbers.js';
+import { isNumberLike } from '../values/numbers.js';
 import { assign, type Column, columnByKey, freeColumns, isMostly, namedColumns, type Sample } from './column.js';
 import {
   roleByName,
@@ -18,7 +17,7 @@ export interface KeyColumns {
   network?: Column;
 }
 
-export const holdsText = (column: Column) => isMostly(column, (text) => !isNumeral(text));
+export const holdsText = (column: Column) => isMostly(column, (text) => !isNumberLike(text));
 
 /** In line protocol, "measurement" holds a name and not a value. */
 export function valueByName(columns: readonly Column[]): Column | undefined {
@@ -39,11 +38,20 @@ function distinctRows({ rows }: Sample, columns: readonly (Column | undefined)[]
   return new Set(rows.map((row) => columns.map((column) => column && row[column.index]).join('\n'))).size;
 }
 
+function hasManyTimes(columns: readonly Column[], sample: Sample): boolean {
+  return (
+    distinctRows(
+      sample,
+      columns.filter((column) => column.role === 'time'),
+    ) > 1
+  );
+}
+
 function stationByName(columns: readonly Column[], sample: Sample): Column[] {
-  const timeColumns = columns.filter((column) => column.role === 'time');
-  const hasManyTimes = distinctRows(sample, timeColumns) > 1;
+  const weak = columnByKey(columns.filter(holdsText), WEAK_STATION_NAMES);
+  const isUnique = ({ texts }: Column) => texts.length > 1 && new Set(texts).size === texts.length;
   const isRowId = (column: Column) =>
-    column.key === 'id' && hasManyTimes && new Set(column.texts).size === sample.rows.length;
+    column.key === 'id' && hasManyTimes(columns, sample) && (weak ? isUnique(column) : isCounter(column));
   const isMeasured = (column: Column) =>
     /^(?:sensor|meter|monitor|detector)$/.test(column.key) && column.texts.some((text) => /^-?\d+[.,]\d+$/.test(text));
   const station = columnByKey(
@@ -52,7 +60,6 @@ function stationByName(columns: readonly Column[], sample: Sample): Column[] {
   );
   if (!station) {
     const tags = freeColumns(columns).filter(({ name }) => sample.isRecord && name.startsWith('tags.'));
-    const weak = columnByKey(columns.filter(holdsText), WEAK_STATION_NAMES);
     return tags.length > 0 ? tags.sort((a, b) => (a.name < b.name ? -1 : 1)) : weak ? [weak] : [];
   }
   // In the United States a site's number is unique only within its state and county.
@@ -63,15 +70,30 @@ function stationByName(columns: readonly Column[], sample: Sample): Column[] {
 function variableByName(columns: readonly Column[]): Column | undefined {
   const isNamedAfterParameter = ({ key }: Column) => /parameter(?:name|desc|description)$/.test(key);
   const found = columnByKey(columns, VARIABLE_NAMES) ?? freeColumns(columns).find(isNamedAfterParameter);
-  return found && isMostly(found, (text) => /^-?\d+[.,]\d+$/.test(text)) ? undefined : found;
+  return found && found.key !== 'variable' && isMostly(found, (text) => /^-?\d+[.,]\d+$/.test(text))
+    ? undefined
+    : found;
 }
+
+const firstNumberOf = (columns: readonly Column[]) =>
+  freeColumns(columns).find((column) => !holdsText(column) && !roleByName(column.name));
 
 /** A column of names or codes without which many of the sample's rows would repeat a station, variable and time. */
 function distinguishingColumn(columns: readonly Column[], sample: Sample, canBeCode: boolean): Column | undefined {
   const known = columns.filter(({ role }) => ['time', 'station', 'variable', 'network'].includes(role ?? ''));
   const before = distinctRows(sample, known);
   if (before > 0.75 * sample.rows.length) return undefined;
-  const isCode = (column: Column) => canBeCode && roleByName(column.name) === 'identifier' && !isCounter(column);
+  const firstNumber = firstNumberOf(columns);
+  const isWhole = (column: Column) => column === firstNumber && column.texts.every((text) => /^\d+$/.test(text));
+  const isRowNumber = (column: Column) =>
+    isCounter(column) && (hasManyTimes(columns, sample) || !/id$/.test(column.key));
+  const isCode = (column: Column) =>
+    canBeCode &&
+    !isRowNumber(column) &&
+    (roleByName(column.name) === 'identifier' ||
+      (isWhole(column) &&
+        distinctRows(sample, [...known, column]) === sample.rows.length &&
+        column !== columns.at(-1)));
   const isName = (column: Column) => holdsText(column) && roleByName(column.name) !== 'unit';
   const [best] = freeColumns(columns)
     .filter((column) => isName(column) || isCode(column))
@@ -107,18 +129,17 @@ export function keyColumnsOf(columns: readonly Column[], sample: Sample, setting
   }
   if (!variable && !givenVariables && hasValue)
     [variable] = assign([distinguishingColumn(columns, sample, false)], 'variable');
-  if (stations.some((station) => station === variable))
-    throw new InputError('The station and the variable cannot be the same column.');
   return { stations, variable, network };
 }
 
 /** A table sorted by station shows few stations at its head, each in a block of rows. */
 function constantName(columns: readonly Column[], sample: Sample): Column | undefined {
   if (sample.isRecord || sample.titles.length > 0) return undefined;
-  const firstNumber = freeColumns(columns).find((column) => !holdsText(column) && !roleByName(column.name));
+  const firstNumber = firstNumberOf(columns);
   return freeColumns(columns).find((column) => {
     const changes = column.texts.filter((text, row) => row > 0 && text !== column.texts[row - 1]).length;
     const isInBlocks = changes === new Set(column.texts).size - 1 && changes * 2 < column.texts.length;
-    return holdsText(column) && !roleByName(column.name) && isInBlocks && column.index < (firstNumber?.index ?? 0);
+    const isName = roleByName(column.name) ? /.(?:id|name)$/.test(column.key) && column.texts.length > 1 : holdsText(column);
+    return isName && isInBlocks && column.index < (firstNumber?.index ?? 0);
   });
 }

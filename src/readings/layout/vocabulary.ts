@@ -18,12 +18,12 @@ export const keyOf = (name: string) => wordsOf(withoutUnit(name)).join('');
 
 export const STATION_NAMES = [
   ...withSuffixes('station site', ['', 'id', 'code', 'no', 'nr', 'num', 'number']),
-  ...withSuffixes('sensor device node meter monitor detector logger location', ['id', 'code', 'number', 'index']),
+  ...withSuffixes('device node meter monitor detector logger location sensor', ['id', 'code', 'number', 'index']),
   ...listed('stationsid stn stnid stid aqsid airqualitystation airqualitystationeoicode codesite codestation'),
   ...withSuffixes('station site device location', ['name']),
   ...listed('device node meter monitor detector logger sensor sensorname location samplingpoint serial serialnumber'),
   ...listed(
-    'deveui estacion estacao stazione messstation messstelle nomsite 站点 站点编号 站点名称 站名 监测点 监测点编码 id',
+    'deveui estacion estacao stazione messstation messstelle nomsite 測站 站点 站点编号 站点名称 站名 监测点 监测点编码 id',
   ),
 ];
 /** Taken as the station only where nothing above is there. */
@@ -32,7 +32,7 @@ export const WEAK_STATION_NAMES = listed('host hostname name city place entityid
 export const VARIABLE_NAMES = [
   ...withSuffixes('variable parameter pollutant metric', ['', 'name', 'desc', 'description']),
   ...listed('param var field species specie component airpollutant polluant magnitud element measurand phenomenon'),
-  ...listed('valuetype datatype komponente schadstoff parametro 污染物'),
+  ...listed('valuetype datatype komponente schadstoff parametro 污染物 測項'),
   ...withSuffixes('variable parameter pollutant', ['code', 'id']),
 ];
 /** Taken as the variable only beside a column of values. */
@@ -55,6 +55,7 @@ export const TIME_PART_NAMES = {
   year: listed('year yr yyyy yy jahr ano annee anno 年'),
   month: listed('month mo mon mm monat mes mois mese 月'),
   day: listed('day dy da dd tag dia jour giorno 日'),
+  dayOfYear: listed('doy dayofyear yday julianday jday'),
   hour: listed('hour hr hh hhmm hrmn hourending he stunde hora heure ora 时 小时'),
   minute: listed('minute min mi mn minuto 分'),
   second: listed('second sec ss 秒'),
@@ -64,12 +65,12 @@ export const LONGITUDE = /^(?:lon|long|lng|longitude|longitud|经度)$/;
 export const LATITUDE = /^(?:lat|latitude|latitud|纬度)$/;
 const COORDINATE = /^(?:alt|altitude|elev|elevation|easting|northing|coordinates)$/;
 export const UNIT = /^(?:units?|uom|einheit|unite|unidad|单位)$/;
-const IDENTIFIER_END = /^(?:id|ids|code|nr|num|number|uuid|serial|version|zip|fips|name)$/;
+const IDENTIFIER_END = /^(?:id|ids|code|cd|nr|num|number|uuid|serial|version|zip|fips|name)$/;
 const BOOKKEEPING = new Set([
   ...listed(`
     index idx row rownum record seq sequence counter entry poc mdl uncertainty obscount observationcount percentcomplete
     week weekday dayofweek doy dayofyear quarter timezone tz utcoffset interval location label source provider country
-    state county region city comment comments note notes method attribution eor 序号`),
+    state county region city comment comments note notes method attribution eor provincia municipio table 序号`),
   ...STATION_NAMES,
   ...Object.values(TIME_PART_NAMES).flatMap((names) => names.filter((name) => name.length > 3 || name === 'day')),
 ]);
@@ -85,13 +86,34 @@ export function roleByName(name: string): 'coordinate' | 'unit' | 'identifier' |
   return isUnnamed || isIdentifier || BOOKKEEPING.has(key) ? 'identifier' : undefined;
 }
 
+/** Whether a row or column among stations sums the others up. */
+export const isAggregate = (name: string) =>
+  /^(?:(?:grand)?total|sum|summe|mean|average|avg|合计|平均)$/.test(keyOf(name));
+
 const QUANTITY = new RegExp(
   `^(?:${listed(`
-    pm\\d* no no2 nox o3 so2 co co2 nh3 h2s ch4 t?voc aqi ozone? nitrogen nitric sulphur sulfur carbon benzene particulate
+    field\\d pm\\d* no no2 nox o3 so2 co co2 nh3 h2s ch4 t?voc aqi ozone? nitrogen nitric sulphur sulfur carbon benzene particulate
     temp temperatur[ae]? dewp dewpoint rh hum humidity feuchte luftfeuchte pres pressure luftdruck rain rainfall precip
     precipitation wind ws wd windspeed radiation noise voltage current power energy kwh load flow speed occupancy volume
     level discharge ph turbidity conductivity moisture battery rssi vibration 温度 湿度 气压`).join('|')})$`,
 );
 
-/** Whether a name is that of a commonly measured quantity, and so not that of a station. */
-export const isQuantity = (name: string) => wordsOf(withoutUnit(name)).some((word) => QUANTITY.test(word));
+function quantityOf(name: string): string | undefined {
+  const words = wordsOf(withoutUnit(name));
+  return /^(?:station|site|sensor)$/.test(words[0]) ? undefined : words.find((word) => QUANTITY.test(word));
+}
+
+/** Whether a name is that of a commonly measured quantity. */
+export const isQuantity = (name: string) => quantityOf(name) !== undefined;
+
+/** Whether headings name quantities rather than stations. Many of one quantity, as in temp_1, temp_2, temp_3, do not. */
+export function areQuantities(names: readonly string[]): boolean {
+  const quantities = [...new Set(names)].map(quantityOf);
+  const isAllOne =
+    quantities.length > 2 && new Set(quantities).size === 1 && !/^(?:pm|wind|field)/.test(quantities[0] ?? '');
+  return !isAllOne && quantities.filter(Boolean).length * 2 >= quantities.length;
+}
+
+/** Whether a name says that its column holds names, whatever those look like. */
+export const isKeyName = (key: string) =>
+  STATION_NAMES.includes(key) || VARIABLE_NAMES.includes(key) || key === 'network';

@@ -1,4 +1,4 @@
-import { parseOffset } from './zone.js';
+import { parseTimeOffset } from './zone.js';
 
 const DAY_MS = 86_400_000;
 export const MONTHS = 'January February March April May June July August September October November December'.split(
@@ -28,6 +28,11 @@ function monthNamed(name: string): number {
   return MONTHS.findIndex((month) => month.toLowerCase().startsWith(name.toLowerCase())) + 1;
 }
 
+function ordinalDate(year: number, dayOfYear: number): number[] {
+  const date = new Date(Date.UTC(year, 0, dayOfYear));
+  return [year, date.getUTCFullYear() === year ? date.getUTCMonth() + 1 : 0, date.getUTCDate()];
+}
+
 type DateForm = readonly [pattern: RegExp, order?: (first: string, second: string, third: string) => number[]];
 
 const DATE_FORMS: readonly DateForm[] = [
@@ -37,6 +42,7 @@ const DATE_FORMS: readonly DateForm[] = [
   [/^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})\.?,?[-/ ]?(\d{4}|\d\d)(?!\d)/i, (d, m, y) => [+y, monthNamed(m), +d]],
   [/^([a-z]{3,9})\.?[-/ ](\d\d?)(?:st|nd|rd|th)?,?[-/ ](\d{4})(?!\d)/i, (m, d, y) => [+y, monthNamed(m), +d]],
   [/^(\d{4})[-/ ]([a-z]{3,9})[-/ ](\d\d?)(?!\d)/i, (y, m, d) => [+y, monthNamed(m), +d]],
+  [/^([1-9]\d{3})-(\d{3})()(?!\d)/, (y, dayOfYear) => ordinalDate(+y, +dayOfYear)],
   [/^([1-9]\d{3})[-/](\d\d)()$/, (y, m) => [+y, +m, 1]],
 ];
 
@@ -57,14 +63,15 @@ function parseClock(text: string): Pick<WrittenTime, 'timeOfDayMs' | 'offsetMs'>
   const timeOfDayMs =
     (hour * 3600 + Number(minutes) * 60 + Number(seconds)) * 1000 + Number(fraction.slice(0, 3).padEnd(3, '0'));
   // A name may follow the offset, as in `+0100 CET` or `+01:00[Europe/Paris]`.
-  const offsetMs = zone ? parseOffset(zone.replace(/(?<=\d)(?: [A-Z]{3,4}|\[.*\])$/, '')) : undefined;
+  const offsetMs = zone ? parseTimeOffset(zone.replace(/(?<=\d)(?: [A-Z]{3,4}| \(.*\)|\[.*\])$/, '')) : undefined;
   return timeOfDayMs > DAY_MS || (zone && offsetMs === undefined) ? undefined : { timeOfDayMs, offsetMs };
 }
 
 /** Splits a date with an optional time of day and offset into its parts. `24:00` is the end of the day. */
 export function parseWrittenTime(written: string): WrittenTime | undefined {
   if (written.length > 100) return undefined;
-  const text = written.replace(/\s+/g, ' ').replace(WEEKDAY, '').replace(PERIOD_END, '');
+  const spaced = written.replace(/\s+/g, ' ').replace(WEEKDAY, '');
+  const text = spaced.length > 20 ? spaced.replace(PERIOD_END, '') : spaced;
   for (const [pattern, order] of DATE_FORMS) {
     const match = pattern.exec(text);
     if (!match) continue;
@@ -83,5 +90,9 @@ export function parseWrittenTime(written: string): WrittenTime | undefined {
   return undefined;
 }
 
+/** An abbreviation at the end of a time, such as `CST`. */
+export const ZONE_NAME = /(?<=:\d\d(?: ?[AP]M)?) [A-Z]{3,4}$/;
+
 /** Whether text is a date, and not merely a number that could be one. */
-export const isDate = (text: string) => !/^[\d.]+$/.test(text.replace(/^\d+\.\d+\./, '-')) && !!parseWrittenTime(text);
+export const isDate = (text: string) =>
+  !/^[\d.]+$/.test(text.replace(/^\d+\.\d+\./, '-')) && !!parseWrittenTime(text.replace(ZONE_NAME, ''));

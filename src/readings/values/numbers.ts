@@ -1,9 +1,10 @@
 import { Ambiguity, type Conventions } from '../ambiguity.js';
 import { MAX_VALUE } from '../batch.js';
+import { withoutFullWidth } from '../names.js';
 import { quote } from '../quote.js';
 
 const MISSING =
-  /^(?:|[-–—.?*/_]+|#?n[./]?a\.?|[+-]?nan|nat|null|none|nil|n[./]?d\.?|no ?data|missing|undefined|\\n|<na>|#(?:value!|div\/0!|nv))$/i;
+  /^(?:|[-–—.?*/_]+|#?n[./]?a\.?|[+-]?nan|nat|null|none|nil|n[./]?d\.?|no ?data|mm|missing|unavailable|unknown|undefined|\\n|<na>|#(?:value!|div\/0!|nv))$/i;
 const SENTINELS = [-999, -999.9, -999.99, -999.999, -9999, -9999.9, -9999.99, -99_999, -999_999];
 const PLAIN = /^[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?$/i;
 /** One mark before three digits: a fraction, or thousands. */
@@ -12,9 +13,17 @@ const GROUPED = /^[+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\
 const POWERS = Array.from({ length: 16 }, (_, exponent) => Number(`1e${exponent}`));
 const [COMMA, MINUS, POINT, ZERO] = Buffer.from(',-.0');
 
-const withAsciiMinus = (text: string) => text.replace('\u2212', '-');
+/** A numeral in ASCII, with its minus in front. */
+const inAscii = (text: string) =>
+  withoutFullWidth(text)
+    .replace('\u2212', '-')
+    .replace(/^(\d[\d.,]*)-$/, '-$1');
 export const isMissing = (text: string) => MISSING.test(text);
-export const isNumeral = (text: string) => PLAIN.test(withAsciiMinus(text)) || GROUPED.test(withAsciiMinus(text));
+export const isNumeral = (text: string) => PLAIN.test(inAscii(text)) || GROUPED.test(inAscii(text));
+
+/** Whether text is a number, or one with a remark, such as `<0.5`, `(3)` or `12 ppb`. */
+export const isNumberLike = (text: string) =>
+  isNumeral(text) || /^[<>≤≥(~]? ?-?\d[\d.,]*(?:[)*#]| ?[%°].?| [\p{L}/³]{1,6})?$/u.test(text);
 
 /** The decimal mark that a numeral proves, if any. */
 function decimalOf(text: string): Conventions['decimal'] {
@@ -55,7 +64,7 @@ export class NumberReader {
   /** Settles the decimal mark from a sample of cells, by majority. */
   learn(texts: readonly string[], separator: string | undefined): void {
     if (this.conventions.decimal) return;
-    const marks = texts.filter((text) => /[.,]/.test(text)).map((text) => decimalOf(withAsciiMinus(text)));
+    const marks = texts.filter((text) => /[.,]/.test(text)).map((text) => decimalOf(inAscii(text)));
     const commas = marks.filter((mark) => mark === 'comma').length;
     const points = marks.filter((mark) => mark === 'point').length;
     if (commas + points > 0) this.adopt(commas > points ? 'comma' : 'point');
@@ -92,7 +101,7 @@ export class NumberReader {
   read(written: string): number {
     this.cause = '';
     if (this.meansMissing(written)) return Number.NaN;
-    const value = this.parse(withAsciiMinus(written));
+    const value = this.parse(inAscii(written));
     if (this.isSentinel(value)) {
       if (!this.options.missing) this.notice(`${value} is read as a missing value. To keep it, set --missing none.`);
       return Number.NaN;

@@ -1,7 +1,7 @@
 import { Ambiguity, type Conventions } from '../ambiguity.js';
 import { quote } from '../quote.js';
 import type { InputSettings } from '../settings.js';
-import { dayStartMs, MONTHS, parseWrittenTime, type WrittenTime } from './calendar.js';
+import { dayStartMs, MONTHS, parseWrittenTime, type WrittenTime, ZONE_NAME } from './calendar.js';
 import { type Zone, zoneNamed } from './zone.js';
 
 /** The end of the year 9999, past which ISO 8601 needs another form. */
@@ -13,6 +13,14 @@ const DIGITS = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:(?:[01]
 
 type TimeSettings = Pick<InputSettings, 'timezone' | 'timeUnit'>;
 
+/** Whole milliseconds in a count whose last `finerDigits` are finer than that. */
+function millisecondsOf(text: string, count: number, finerDigits: number): number {
+  // Nanoseconds have more digits than a number holds.
+  if (finerDigits > 0 && /^\d+$/.test(text)) return Number(text.slice(0, -finerDigits));
+  // Rounding to microseconds first keeps float error from taking a millisecond off.
+  return Math.floor(Math.round(count * 10 ** (3 - finerDigits)) / 1000);
+}
+
 /** Reads times in any written form. Where it gives NaN, `cause` says why. */
 export class TimeReader {
   cause = '';
@@ -20,7 +28,7 @@ export class TimeReader {
   repeatMs = 0;
   hasReadLocalTime = false;
   private readonly zone: Zone;
-  private unit: InputSettings['timeUnit'];
+  unit: InputSettings['timeUnit'];
 
   constructor(
     private readonly settings: TimeSettings,
@@ -48,6 +56,10 @@ export class TimeReader {
     const isDigits = this.unit ? this.unit === 'digits' : text.length !== 10 && DIGITS.test(text);
     if (!isDigits && NUMERAL.test(text)) return this.readNumber(text);
     const written = parseWrittenTime(text);
+    if (!written && ZONE_NAME.test(text)) {
+      if (this.settings.timezone) return this.read(text.replace(ZONE_NAME, ''));
+      return this.fail(`The zone in ${quote(text)} is unknown, or one of several with that name. Set --timezone.`);
+    }
     if (!written) {
       return this.fail(text ? `${quote(text)} is not a time such as 2024-01-31T23:00:00Z.` : 'The time is missing.');
     }
@@ -73,9 +85,7 @@ export class TimeReader {
       return this.fail(`The time ${quote(text)} has no clear unit. Set --time-unit to s, ms or, for days, excel.`);
     }
     const unit = this.unit ?? (count < 1e11 ? 's' : count < 1e14 ? 'ms' : count < 1e17 ? 'us' : 'ns');
-    // Rounding to microseconds first keeps float error from taking a millisecond off.
-    const microseconds = unit === 's' ? count * 1e6 : unit === 'ms' ? count * 1e3 : unit === 'us' ? count : count / 1e3;
-    const timeMs = Math.floor(Math.round(microseconds) / 1000);
+    const timeMs = millisecondsOf(text, count, unit === 's' ? -3 : unit === 'ms' ? 0 : unit === 'us' ? 3 : 6);
     if (unit !== 'excel' && Math.abs(timeMs) <= MAX_TIME_MS) return timeMs;
     return this.fail(`The time ${quote(text)} is out of range. Check --time-unit.`);
   }

@@ -1,5 +1,36 @@
 const DAY_MS = 86_400_000;
 
+/** Hours ahead of UTC. CST, IST and BST each stand for several zones, and are left out. */
+const ABBREVIATIONS = new Map(
+  Object.entries({
+    WET: 0,
+    WEST: 1,
+    CET: 1,
+    MEZ: 1,
+    CEST: 2,
+    MESZ: 2,
+    EET: 2,
+    EEST: 3,
+    JST: 9,
+    KST: 9,
+    AEST: 10,
+    AEDT: 11,
+    EDT: -4,
+    EST: -5,
+    CDT: -5,
+    MDT: -6,
+    MST: -7,
+    PDT: -7,
+    PST: -8,
+  }),
+);
+
+/** The offset that follows a time, which unlike a zone's name may be an abbreviation such as `CEST`. */
+export function parseTimeOffset(text: string): number | undefined {
+  const hours = ABBREVIATIONS.get(text);
+  return hours === undefined ? parseOffset(text) : hours * 3_600_000;
+}
+
 /** Reads `Z`, `UTC`, `+08`, `-0330` or `GMT+1` as milliseconds ahead of UTC. */
 export function parseOffset(text: string): number | undefined {
   if (/^(z|utc?|gmt)$/i.test(text)) return 0;

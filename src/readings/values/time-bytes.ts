@@ -1,3 +1,4 @@
+import type { Cells } from '../cells.js';
 import { dayStartMs } from './calendar.js';
 
 const [PLUS, DASH, POINT, ZERO, COLON, T, Z, SPACE] = Buffer.from('+-.0:TZ ');
@@ -16,6 +17,34 @@ function offsetMsAt(bytes: Uint8Array, at: number, end: number): number {
   const minutes = pair(bytes, at + 4);
   if (hours >>> 0 > 23 || minutes >>> 0 > 59) return Number.NaN;
   return (bytes[at] === PLUS ? 60_000 : -60_000) * (hours * 60 + minutes);
+}
+
+/** NaN unless the bytes are all digits. */
+function wholeNumberAt(bytes: Uint8Array, start: number, end: number): number {
+  let number = start < end ? 0 : Number.NaN;
+  for (let at = start; at < end; at++) {
+    if ((bytes[at] - ZERO) >>> 0 > 9) return Number.NaN;
+    number = number * 10 + bytes[at] - ZERO;
+  }
+  return number;
+}
+
+/** Reads seconds, or their thousandths, millionths or billionths, from 2001 to 2286; NaN for any other form. */
+export function epochTimeAt(bytes: Uint8Array, start: number, end: number): number {
+  const digits = end - start;
+  if (digits < 10 || digits > 19 || digits % 3 !== 1 || bytes[start] === ZERO) return Number.NaN;
+  if (digits === 10) return 1000 * wholeNumberAt(bytes, start, end);
+  return wholeNumberAt(bytes, start + 12, end) >= 0 ? wholeNumberAt(bytes, start, start + 13) : Number.NaN;
+}
+
+/** Reads a year, month, day and any of hour, minute and second from a column each, as if in UTC; NaN if they are odd. */
+export function timeFromParts({ bytes, starts, ends }: Cells, columns: readonly number[]): number {
+  const part = (i: number) => (i < columns.length ? wholeNumberAt(bytes, starts[columns[i]], ends[columns[i]]) : 0);
+  const isPlain = columns.every((column, i) =>
+    i === 0 ? part(0) >= 1000 && ends[column] - starts[column] === 4 : ends[column] - starts[column] <= 2,
+  );
+  if (!(isPlain && part(3) < 24 && part(4) < 60 && part(5) < 60)) return Number.NaN;
+  return dayStartMs(part(0), part(1), part(2)) + (part(3) * 3600 + part(4) * 60 + part(5)) * 1000;
 }
 
 let lastDate = 0;
