@@ -17,5 +17,15 @@ export function alignColumns(rows: readonly (readonly string[])[]): string[] {
   );
 }
 
+const LIST_WIDTH = 72;
+
+/** As many of the items as fit on a line. */
+export function shortList(items: readonly string[]): string {
+  let list = items[0];
+  let shown = 1;
+  while (shown < items.length && list.length + items[shown].length < LIST_WIDTH) list += `, ${items[shown++]}`;
+  return shown < items.length ? `${list}, ...` : list;
+}
+
 /** Wipes a progress bar from the line that is about to be written. */
 export const CLEAR_LINE = '\r\u001b[K';

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { similarGroups } from '../archive/settings.js';
 import { InputError, messageOf } from '../errors.js';
-import { demoGroups, fitGroups, replayGroups, runGroups } from '../pipeline/settings.js';
+import { demoGroups, fitGroups, inspectGroups, replayGroups, runGroups } from '../pipeline/settings.js';
 import { printable } from '../terminal-text.js';
 import { configure } from './command.js';
 import { printMethods } from './methods.js';
@@ -36,6 +36,10 @@ configure(
     await (await import('../pipeline/fit.js')).fit(config, await startRuntime(config, { stopsCleanly: false }));
   },
 );
+
+configure(command('inspect [inputs...]', 'show how files are read'), inspectGroups, async (config) => {
+  await (await import('./inspect.js')).inspect(config);
+});
 
 configure(
   command('replay [inputs...]', 'send files, or - for standard input, to a Kafka topic'),

@@ -1,9 +1,8 @@
-import { alignColumns, printable } from '../terminal-text.js';
+import { alignColumns, printable, shortList } from '../terminal-text.js';
 import type { Clustering } from '../tracking/clustering.js';
 import type { AssignmentRecord } from '../tracking/records.js';
 
 const WORTH_A_LOOK = 0.5;
-const LIST_WIDTH = 72;
 
 /** A clustering for a person to read: a few lines for a window of a stream, a line per station for a curve table. */
 export function tableOf(clustering: Clustering): string {
@@ -28,13 +27,6 @@ function windowLines({ summary, assignments, changes, clusterEvents }: Clusterin
   const { network, windowStart, windowEnd, missing } = summary;
   const heading = `${network}: ${windowStart} to ${windowEnd}, ${Math.round(100 * missing)}% missing`;
   return [printable(heading), ...alignColumns(rows)];
-}
-
-function shortList(items: readonly string[]): string {
-  let list = items[0];
-  let shown = 1;
-  while (shown < items.length && list.length + items[shown].length < LIST_WIDTH) list += `, ${items[shown++]}`;
-  return shown < items.length ? `${list}, ...` : list;
 }
 
 function stationLines(assignments: readonly AssignmentRecord[]): string[] {

@@ -6,7 +6,10 @@ import { runGroups } from './settings.js';
 export function pipelineSchema(): object {
   const settings = Object.values(runGroups).flatMap((shape) => Object.entries<z.ZodType>(shape));
   const file = z.strictObject({
-    inputs: z.union([z.string(), z.array(z.string())]).optional().describe('FILE or VARIABLE=FILE, patterns allowed; or - for standard input'),
+    inputs: z
+      .union([z.string(), z.array(z.string())])
+      .optional()
+      .describe('FILE or VARIABLE=FILE, patterns allowed; or - for standard input'),
     ...Object.fromEntries(settings.map(([name, schema]) => [kebabCase(name), schema])),
   });
   return z.toJSONSchema(file.meta({ title: 'curvestream pipeline' }), {

@@ -9,7 +9,7 @@ import { clusterCount, methodSettings } from '../methods/settings.js';
 import { logSettings } from '../monitoring/log.js';
 import { reportSettings, serverSettings } from '../monitoring/settings.js';
 import { inputSettings } from '../readings/settings.js';
-import { type Settings, text } from '../setting.js';
+import { type Settings, text, toggle } from '../setting.js';
 import { demoSettings } from '../simulation/settings.js';
 import { windowSettings } from '../windows/settings.js';
 
@@ -48,6 +48,12 @@ export const demoGroups = {
 
 export const replayGroups = { Kafka: replaySettings, Input: inputSettings, Monitoring: logSettings };
 
+export const inspectGroups = {
+  Output: { readings: toggle().optional().describe('print the decoded readings as NDJSON instead'), ...logSettings },
+  Input: inputSettings,
+};
+
+export type InspectConfig = Config<typeof inspectGroups>;
 export type RunConfig = Config<typeof runGroups>;
 export type FitConfig = Config<typeof fitGroups>;
 export type DemoConfig = Config<typeof demoGroups>;

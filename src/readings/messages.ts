@@ -3,18 +3,18 @@ import type { ReadingBatch } from './batch.js';
 import { BatchBuilder } from './builder.js';
 import { LF, tooLong } from './formats/format.js';
 import { InfluxFormat } from './formats/influx.js';
-import { JsonDecoder } from './formats/json.js';
+import { JsonDocumentFormat } from './formats/json.js';
 import { once } from './notices.js';
 import { completeSettings, type InputSettings } from './settings.js';
 
 const [SPACE, OPEN_OBJECT, OPEN_ARRAY] = Buffer.from(' {[');
 const BYTE_ORDER_MARK = 0xefbbbf;
 
-/** Decodes messages that each hold a JSON reading, a JSON array of readings, or lines of Influx line protocol. */
+/** Decodes messages that each hold JSON readings, alone or in an array, or lines of Influx line protocol. */
 export class MessageDecoder {
   private readonly builder = new BatchBuilder();
   private readonly settings: InputSettings;
-  private readonly json: JsonDecoder;
+  private readonly json: JsonDocumentFormat;
   private readonly influx: InfluxFormat;
   private causes: string[] = [];
 
@@ -29,7 +29,7 @@ export class MessageDecoder {
       notice: once(onNotice),
     };
     const report = (cause: string) => void this.causes.push(cause);
-    this.json = new JsonDecoder(source, report);
+    this.json = new JsonDocumentFormat(source, report);
     this.influx = new InfluxFormat(source, report);
   }
 
@@ -64,7 +64,6 @@ export class MessageDecoder {
       this.settings.format ?? (bytes[start] === OPEN_OBJECT || bytes[start] === OPEN_ARRAY ? 'json' : 'influx');
     if (start === end) this.causes.push('The message is empty.');
     else if (format !== 'json') this.influx.consume(Buffer.concat([bytes.subarray(start, end), Buffer.of(LF)]));
-    else if (this.json.match(bytes, start) === end) this.json.decodeMatched();
-    else this.json.decode(bytes, start, end);
+    else this.json.consume(start === 0 ? bytes : bytes.subarray(start), true);
   }
 }

@@ -17,6 +17,8 @@ export class RowDecoder {
   private readonly repeatedHour = new RepeatedHour();
   /** Per value column, 1 once text in it is a fault. */
   private readonly isNumeric: Uint8Array;
+  /** Per value column, 1 once the user has been told that it holds text. */
+  private readonly isKnownText: Uint8Array;
   private readonly hasTimeHeadings: boolean;
   private cause: string | undefined;
 
@@ -32,6 +34,7 @@ export class RowDecoder {
     this.clock = new RowClock(time, source);
     this.series = new RowSeries(this.layout, source);
     this.isNumeric = Uint8Array.from(values, (value) => (value.isTentative ? 0 : 1));
+    this.isKnownText = Uint8Array.from(values, ({ column }) => (columns[column].role === 'text' ? 1 : 0));
     this.hasTimeHeadings = values.some((value) => value.timeText !== undefined);
 
     const conventions = sample.isRecord ? { decimal: settings.decimal ?? 'point' } : source.conventions;
@@ -78,8 +81,12 @@ export class RowDecoder {
     const { column, name } = this.layout.values[i];
     if (cells.starts[column] === cells.ends[column]) return Number.NaN;
     const value = this.numbers.read(cells.text(column));
-    if (this.numbers.cause && this.isNumeric[i] && this.series.indexOf(cells, i) !== NOT_SELECTED) {
-      this.cause ??= `In ${quote(name)}, ${this.numbers.cause}`;
+    if (!this.numbers.cause) return value;
+    if (this.isNumeric[i]) {
+      if (this.series.indexOf(cells, i) !== NOT_SELECTED) this.cause ??= `In ${quote(name)}, ${this.numbers.cause}`;
+    } else if (!this.isKnownText[i]) {
+      this.isKnownText[i] = 1;
+      this.source.notice(`${quote(name)} holds text such as ${quote(cells.text(column))}, which is left out.`);
     }
     return value;
   }

@@ -11,11 +11,16 @@ it('gives back what went in, with times in one form', () => {
   expect(batch.catalog).toHaveLength(2);
 });
 
-it.each([{ time: '03/04/2024' }, { time: new Date(Number.NaN) }, { time: null }, { station: 7 }, { variable: '' }, { value: Number.NaN }, { value: '1' }])(
-  'refuses %j',
-  (fault) => {
-    const attempt = () => toBatch([reading, { ...reading, ...fault }]);
-    expect(attempt).toThrow(InputError);
-    expect(attempt).toThrow(`Reading 2: Its ${Object.keys(fault)}`);
-  },
-);
+it.each([
+  { time: '03/04/2024' },
+  { time: new Date(Number.NaN) },
+  { time: null },
+  { station: 7 },
+  { variable: '' },
+  { value: Number.NaN },
+  { value: '1' },
+])('refuses %j', (fault) => {
+  const attempt = () => toBatch([reading, { ...reading, ...fault }]);
+  expect(attempt).toThrow(InputError);
+  expect(attempt).toThrow(`Reading 2: Its ${Object.keys(fault)}`);
+});

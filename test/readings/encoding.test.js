@@ -2,8 +2,10 @@ import iconv from 'iconv-lite';
 import { expect, it } from 'vitest';
 import { decodeBytes } from '../support/input-files.js';
 
-const table = (station) => `time,station,x\n${'2024-03-15T00:00:00Z,a,1\n'.repeat(3)}2024-03-15T00:00:00Z,${station},1\n`;
-const stationIn = (bytes, settings, chunkBytes) => decodeBytes(bytes, settings, { chunkBytes }).batch.catalog[1]?.station;
+const table = (station) =>
+  `time,station,x\n${'2024-03-15T00:00:00Z,a,1\n'.repeat(3)}2024-03-15T00:00:00Z,${station},1\n`;
+const stationIn = (bytes, settings, chunkBytes) =>
+  decodeBytes(bytes, settings, { chunkBytes }).batch.catalog[1]?.station;
 
 it.each([
   ['windows-1252', 'Cœur – Süd'],

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
 import { BatchBuilder } from '../../src/readings/builder.js';
+import { Cells } from '../../src/readings/cells.js';
 import { MessageDecoder } from '../../src/readings/messages.js';
 import { RowDecoder } from '../../src/readings/rows.js';
-import { Cells } from '../../src/readings/cells.js';
 import { completeSettings } from '../../src/readings/settings.js';
 import { linesOf } from '../support/input-files.js';
 
@@ -13,10 +13,18 @@ const bytesOf = (message) => new TextEncoder().encode(typeof message === 'string
 it('decodes a reading, an array, NDJSON and line protocol from one topic', () => {
   const decoder = new MessageDecoder({});
   const ndjson = `${JSON.stringify(reading('e'))}\n${JSON.stringify(reading('f'))}\n`;
-  const messages = [reading('a'), reading('b', '2'), [reading('c'), reading('d')], ndjson, 'air,host=h,site=g x=3i 1710460800000000000\n'];
+  const messages = [
+    reading('a'),
+    reading('b', '2'),
+    [reading('c'), reading('d')],
+    ndjson,
+    'air,host=h,site=g x=3i 1710460800000000000\n',
+  ];
   expect(messages.flatMap((message) => decoder.decode(bytesOf(message)))).toEqual([]);
   expect(decoder.pending).toBe(7);
-  expect(linesOf(decoder.take())).toEqual(['a x 1', 'b x 2', 'c x 1', 'd x 1', 'e x 1', 'f x 1', 'g x 3'].map((rest) => `${T} ${rest}`));
+  expect(linesOf(decoder.take())).toEqual(
+    ['a x 1', 'b x 2', 'c x 1', 'd x 1', 'e x 1', 'f x 1', 'g x 3'].map((rest) => `${T} ${rest}`),
+  );
   expect(decoder.pending).toBe(0);
 });
 

@@ -5,7 +5,10 @@ import { Survey } from '../../src/readings/survey.js';
 function suggestionFor(interval, span) {
   const length = parseDuration(span) / parseDuration(interval);
   const survey = new Survey(1);
-  survey.add({ series: new Uint32Array(length), timesMs: Float64Array.from({ length }, (_, i) => i * parseDuration(interval)) });
+  survey.add({
+    series: new Uint32Array(length),
+    timesMs: Float64Array.from({ length }, (_, i) => i * parseDuration(interval)),
+  });
   const suggestion = survey.suggest();
   return suggestion && Object.values(suggestion).map(formatDuration).join(' ');
 }
@@ -20,4 +23,6 @@ it.each([
   ['1d', '3650d', '84d 7d 1d'],
   ['30d', '3600d', '1440d 240d 30d'],
   ['1h', '1h', undefined],
-])('readings every %s for %s suggest %s', (interval, span, expected) => expect(suggestionFor(interval, span)).toBe(expected));
+])('readings every %s for %s suggest %s', (interval, span, expected) =>
+  expect(suggestionFor(interval, span)).toBe(expected),
+);

@@ -122,7 +122,8 @@ export class FileSet {
   private async loadFile(file: InputFile): Promise<void> {
     const report: FileReport = { file: file.label, readings: 0, problems: 0 };
     this.reports.push(report);
-    const conventions: Conventions = { dateOrder: this.settings.dateOrder, decimal: this.settings.decimal };
+    const { dateOrder, decimal } = this.settings;
+    const conventions: Conventions = { dateOrder, decimal, needsOneOrder: dateOrder === undefined };
     for (;;) {
       try {
         return await this.decode(file, { ...conventions }, report);

@@ -1,6 +1,8 @@
+import { formatDuration } from '../../duration.js';
 import type { ReadingBatch } from '../../readings/batch.js';
+import { isoTime } from '../../readings/collect.js';
 import { completeSettings, type InputSettings } from '../../readings/settings.js';
-import { type Suggestion, Survey } from '../../readings/survey.js';
+import { Survey } from '../../readings/survey.js';
 import { resolveFiles } from './file.js';
 import { type FileReport, FileSet } from './file-set.js';
 
@@ -21,18 +23,26 @@ export interface Skipped {
   lines: number;
 }
 
-/** What was understood of some files. */
+/** What was understood of some files, as `inspect` prints it. */
 export interface Inspection {
+  readonly type: 'inspection';
   readonly files: readonly FileReport[];
-  readonly notices: readonly string[];
-  readonly skipped: readonly Skipped[];
   readonly networks: readonly string[];
   readonly stations: readonly string[];
   readonly variables: readonly VariableSummary[];
-  readonly survey: Survey;
-  /** The share of sampling intervals in the time span without a reading, over all series. */
-  readonly missing: number | undefined;
-  readonly suggestion: Suggestion | undefined;
+  readonly readings: number;
+  /** Readings with the station, variable and time of another. */
+  readonly repeats: number;
+  readonly first: string;
+  readonly last: string;
+  /** The usual time between two readings of a series. This and the next two are null if no series has two times. */
+  readonly interval: string | null;
+  /** The share of intervals in the time span without a reading, over all series. */
+  readonly missing: number | null;
+  readonly suggested: { readonly window: string; readonly hop: string; readonly bin: string } | null;
+  readonly skipped: readonly Skipped[];
+  /** The guesses that were made, each with the flag that overrides it. */
+  readonly notices: readonly string[];
 }
 
 class VariableTally {
@@ -60,13 +70,10 @@ class VariableTally {
   }
 }
 
-function missingShare(
-  { intervalMs, firstMs, lastMs, readings, repeats }: Survey,
-  seriesCount: number,
-): number | undefined {
-  if (intervalMs === undefined) return undefined;
+function missingShare({ intervalMs, firstMs, lastMs, readings, repeats }: Survey, seriesCount: number): number | null {
+  if (intervalMs === undefined) return null;
   const expected = seriesCount * (Math.round((lastMs - firstMs) / intervalMs) + 1);
-  return Math.max(0, 1 - (readings - repeats) / expected);
+  return Number(Math.max(0, 1 - (readings - repeats) / expected).toFixed(4));
 }
 
 /** Reads `[VARIABLE=]FILE` arguments to their end, as a run would. */
@@ -92,15 +99,27 @@ export async function inspectFiles(inputs: readonly string[], given: Partial<Inp
     survey.add(batch);
     tally.add(batch);
   }
+  const { readings, repeats, firstMs, lastMs, intervalMs } = survey;
   return {
+    type: 'inspection',
     files: set.reports,
-    notices,
-    skipped: [...skipped.values()],
     networks: [...new Set(catalog.map(({ network }) => network))],
     stations: [...new Set(catalog.map(({ station }) => station))],
     variables: [...tally.byName.values()],
-    survey,
+    readings,
+    repeats,
+    first: isoTime(firstMs),
+    last: isoTime(lastMs),
+    interval: intervalMs === undefined ? null : formatDuration(intervalMs),
     missing: missingShare(survey, catalog.length),
-    suggestion,
+    suggested: suggestion
+      ? {
+          window: formatDuration(suggestion.windowMs),
+          hop: formatDuration(suggestion.hopMs),
+          bin: formatDuration(suggestion.binMs),
+        }
+      : null,
+    skipped: [...skipped.values()],
+    notices,
   };
 }

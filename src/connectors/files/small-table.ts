@@ -2,7 +2,7 @@ import { InputError } from '../../errors.js';
 import type { Conventions } from '../../readings/ambiguity.js';
 import { Transcoder } from '../../readings/encoding.js';
 import { LF } from '../../readings/formats/format.js';
-import { type Row, rowsOf, STRAY_QUOTE, separatorOf } from '../../readings/formats/split.js';
+import { type Row, rowsOf, STRAY_QUOTE, separatorOf, unevenRow } from '../../readings/formats/split.js';
 import { type Column, columnsOf } from '../../readings/layout/column.js';
 import { headerAtLine, widestHeader } from '../../readings/layout/header.js';
 import { faultOfName, plainName } from '../../readings/names.js';
@@ -113,8 +113,7 @@ export class SmallTable {
     const count = Math.max(Math.min(texts.length, width), texts.findLastIndex(Boolean) + 1);
     if (!hasStrayQuote && count === width) return texts.some((text, column) => text !== this.header.texts[column]);
     if (hasStrayQuote) this.report(row, STRAY_QUOTE);
-    else if (!texts[0].startsWith('#'))
-      this.report(row, `It has ${count} of the header's ${width} cells. Check its separators and quotes.`);
+    else if (!texts[0].startsWith('#')) this.report(row, unevenRow(count, width));
     return false;
   }
 }

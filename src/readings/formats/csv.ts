@@ -5,7 +5,7 @@ import { RowDecoder } from '../rows.js';
 import type { Source } from '../source.js';
 import { isNumeral } from '../values/numbers.js';
 import { type Format, LF, type Report, tooLong } from './format.js';
-import { INCOMPLETE, type Row, RowSplitter, rowsOf, STRAY_QUOTE, separatorOf } from './split.js';
+import { INCOMPLETE, type Row, RowSplitter, rowsOf, STRAY_QUOTE, separatorOf, unevenRow } from './split.js';
 
 /** The layout is worked out from this much of a file's head. */
 export const SAMPLE_LINES = 400;
@@ -66,9 +66,7 @@ export class CsvFormat implements Format {
   private decodeUneven(cells: Cells, { width, rows }: Table): string | undefined {
     let count = cells.count;
     while (count > width && cells.text(count - 1) === '') count--;
-    if (count === width) return rows.decode(cells);
-    const hint = count > width ? 'Quote cells that hold the separator.' : 'Write missing values as empty cells.';
-    return `It has ${count} ${count === 1 ? 'cell' : 'cells'}, and the header has ${width}. ${hint}`;
+    return count === width ? rows.decode(cells) : unevenRow(count, width);
   }
 
   private reject(cause: string, { splitter, headRows, names, rows }: Table): void {
@@ -116,7 +114,7 @@ export class CsvFormat implements Format {
     const titles = rows.slice(0, Math.max(header, 0)).map((row) => row.texts);
     const sample = { names, rows: even.length > 0 ? even : data, titles, isRecord: false };
     // A row between the header and the data that holds no number gives units, and is no fault.
-    const units = rows.slice(header + 1, firstData).filter(({ texts }) => !texts.some(isNumeral));
+    const units = rows.slice(header + 1, firstData).filter(({ texts }) => texts.length > 1 && !texts.some(isNumeral));
     const headRows = new Set([...rows.slice(0, header + 1), ...units].map((row) => joined(row.texts)));
     return { names, splitter, width, headRows, rows: new RowDecoder(sample, this.source) };
   }

@@ -10,7 +10,7 @@ const LONGEST = 2 ** 16;
 
 function digitsEnd(bytes: Buffer, start: number): number {
   let at = start;
-  while ((bytes[at] - ZERO) >>> 0 < 10) at++;
+  while (at < bytes.length && (bytes[at] - ZERO) >>> 0 < 10) at++;
   return at;
 }
 

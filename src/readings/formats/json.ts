@@ -9,6 +9,9 @@ import { RecordDecoder } from './records.js';
 
 const [CR, SPACE, COMMA, OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('\r ,{}[]');
 const MOST_TEMPLATES = 4;
+const PREVIEWED_LINES = 5;
+/** Short enough that no nesting in it can exhaust the stack. */
+const LONGEST_PREVIEW = 4096;
 /** Python writes these for missing values, although JSON has no such words. Strings are matched to be passed over. */
 const NOT_FINITE = /("(?:[^"\\]|\\.)*")|\bNaN\b/g;
 
@@ -21,7 +24,7 @@ function parse(text: string): unknown {
 }
 
 /** Decodes one JSON value after another: by a template of an earlier record where one fits, else by `JSON.parse`. */
-export class JsonDecoder {
+class JsonDecoder {
   private readonly records: RecordDecoder;
   private readonly templates: JsonTemplate[] = [];
   private matched: JsonTemplate | undefined;
@@ -31,6 +34,17 @@ export class JsonDecoder {
     private readonly report: Report,
   ) {
     this.records = new RecordDecoder(source);
+  }
+
+  /** Looks ahead at a line without decoding it. */
+  preview(line: string): void {
+    if (line.length > LONGEST_PREVIEW) return;
+    try {
+      const [fields] = fieldsOf(parse(line));
+      if (fields) this.records.preview(fields);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+    }
   }
 
   /** The end of the record at `start` if a template fits it, else -1. */
@@ -108,6 +122,10 @@ export class JsonLinesFormat implements Format {
   consume(bytes: Buffer): number {
     const { json } = this;
     const end = bytes.lastIndexOf(LF) + 1;
+    if (this.line === 1) {
+      const head = bytes.toString('utf8', 0, Math.min(end, PREVIEWED_LINES * LONGEST_PREVIEW));
+      for (const line of head.split('\n', PREVIEWED_LINES)) json.preview(line);
+    }
     for (let at = 0; at < end; at++, this.line++) {
       let after = json.match(bytes, at);
       if (after >= 0 && bytes[after] === CR) after++;
@@ -146,7 +164,9 @@ export class JsonDocumentFormat implements Format {
       if (next < 0) break;
       for (; at < next; at++) if (bytes[at] === LF) this.line++;
     }
-    if (isLast && (at < bytes.length || this.openArrays > 0)) this.report('The JSON ends before it is complete.');
+    if (!isLast) return at;
+    if (at < bytes.length || this.openArrays > 0) this.report('It is not valid JSON: it ends before it is complete.');
+    this.openArrays = 0;
     return at;
   }
 

@@ -1,6 +1,8 @@
 import { InputError } from '../../errors.js';
 import { Ambiguity } from '../ambiguity.js';
 import { Cells } from '../cells.js';
+import type { Sample } from '../layout/column.js';
+import { type Layout, layoutOf } from '../layout/layout.js';
 import { RowDecoder } from '../rows.js';
 import type { Source } from '../source.js';
 
@@ -12,6 +14,10 @@ export interface Fields {
 
 const MOST_SHAPES = 1000;
 
+function sampleOf(names: string[], texts: string[]): Sample {
+  return { names, rows: [texts.map((text) => text.trim())], titles: [], isRecord: true };
+}
+
 /** Decodes records that name their own fields. Records with the same names share a layout. */
 export class RecordDecoder {
   private readonly byShape = new Map<string, RowDecoder>();
@@ -20,6 +26,11 @@ export class RecordDecoder {
   private hasNamedVariable = false;
 
   constructor(private readonly source: Source) {}
+
+  /** Learns from a later record what a whole one holds, so that a damaged first record is known as such. */
+  preview({ names, texts }: Fields): void {
+    this.noteKeys(layoutOf(sampleOf(names, texts), { ...this.source, notice: () => {} }));
+  }
 
   /** The decoder for records like this one, or the cause why there is none. */
   decoderOf({ names, texts }: Fields): RowDecoder | string {
@@ -46,18 +57,21 @@ export class RecordDecoder {
     const source = this.hasNamedStation ? { ...this.source, name: undefined } : this.source;
     const notices: string[] = [];
     let notice = (message: string) => void notices.push(message);
-    const sample = { names, rows: [texts.map((text) => text.trim())], titles: [], isRecord: true };
-    const decoder = new RowDecoder(sample, { ...source, notice: (message) => notice(message) });
-    const { stations, variable, values } = decoder.layout;
+    const decoder = new RowDecoder(sampleOf(names, texts), { ...source, notice: (message) => notice(message) });
+    const { values } = decoder.layout;
     const isNameless =
       values.some((value) => value.variable === 'value') && !source.variable && !source.settings.valueColumn;
     if (isNameless && (this.hasNamedVariable || this.source.name === undefined)) {
       throw new InputError('The variable is missing. If it goes by another name, set --variable-column.');
     }
-    this.hasNamedStation ||= stations.length > 0;
-    this.hasNamedVariable ||= variable !== undefined;
+    this.noteKeys(decoder.layout);
     notice = (message) => void source.notice(message);
     notices.forEach(notice);
     return decoder;
+  }
+
+  private noteKeys({ stations, variable }: Layout): void {
+    this.hasNamedStation ||= stations.length > 0;
+    this.hasNamedVariable ||= variable !== undefined;
   }
 }

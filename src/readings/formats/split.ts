@@ -83,6 +83,11 @@ export class RowSplitter {
 
 export const STRAY_QUOTE = 'A quote does not close at the end of its cell. Write a quote inside a cell as "".';
 
+export function unevenRow(count: number, width: number): string {
+  const hint = count > width ? 'Quote cells that hold the separator.' : 'Write missing values as empty cells.';
+  return `It has ${count} ${count === 1 ? 'cell' : 'cells'}, and the header has ${width}. ${hint}`;
+}
+
 export interface Row {
   readonly texts: string[];
   readonly line: number;

@@ -139,7 +139,9 @@ function constantName(columns: readonly Column[], sample: Sample): Column | unde
   return freeColumns(columns).find((column) => {
     const changes = column.texts.filter((text, row) => row > 0 && text !== column.texts[row - 1]).length;
     const isInBlocks = changes === new Set(column.texts).size - 1 && changes * 2 < column.texts.length;
-    const isName = roleByName(column.name) ? /.(?:id|name)$/.test(column.key) && column.texts.length > 1 : holdsText(column);
+    const isName = roleByName(column.name)
+      ? /.(?:id|name)$/.test(column.key) && column.texts.length > 1
+      : holdsText(column);
     return isName && isInBlocks && column.index < (firstNumber?.index ?? 0);
   });
 }

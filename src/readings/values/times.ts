@@ -1,3 +1,4 @@
+import { InputError } from '../../errors.js';
 import { Ambiguity, type Conventions } from '../ambiguity.js';
 import { quote } from '../quote.js';
 import type { InputSettings } from '../settings.js';
@@ -19,6 +20,14 @@ function millisecondsOf(text: string, count: number, finerDigits: number): numbe
   if (finerDigits > 0 && /^\d+$/.test(text)) return Number(text.slice(0, -finerDigits));
   // Rounding to microseconds first keeps float error from taking a millisecond off.
   return Math.floor(Math.round(count * 10 ** (3 - finerDigits)) / 1000);
+}
+
+/** Takes a date that does not exist in the order of those before it. */
+function refuseOtherOrder({ date: [first, second, year], isOrdered }: WrittenTime, text: string): void {
+  if (isOrdered || Number.isNaN(dayStartMs(year, Math.min(first, second), Math.max(first, second)))) return;
+  throw new InputError(
+    `${quote(text)} has its day and month in another order than other dates. Set --date-order to skip those that differ.`,
+  );
 }
 
 /** Reads times in any written form. Where it gives NaN, `cause` says why. */
@@ -65,6 +74,7 @@ export class TimeReader {
     }
     const wallMs = this.dayOf(written, text) + written.timeOfDayMs;
     if (Number.isNaN(wallMs)) {
+      if (this.conventions.needsOneOrder) refuseOtherOrder(written, text);
       const order = written.isOrdered
         ? ''
         : ` in the order ${this.conventions.dateOrder ?? 'dmy or mdy'} (--date-order)`;

@@ -31,9 +31,14 @@ describe('files', () => {
   });
 
   it('report repeated readings and names that differ only in case', async () => {
-    const { lines, notices } = await readInputs([file('a.csv', `time,station,variable,value\n${at(0)},a,CO,1\n${at(0)},a,CO,3\n${at(0)},a,co,3`)]);
+    const { lines, notices } = await readInputs([
+      file('a.csv', `time,station,variable,value\n${at(0)},a,CO,1\n${at(0)},a,CO,3\n${at(0)},a,co,3`),
+    ]);
     expect(lines).toHaveLength(3);
-    expect(notices).toEqual([expect.stringMatching(/"CO", "co" are taken as two/), expect.stringMatching(/^1 of 3 readings repeat/)]);
+    expect(notices).toEqual([
+      expect.stringMatching(/"CO", "co" are taken as two/),
+      expect.stringMatching(/^1 of 3 readings repeat/),
+    ]);
   });
 
   it('settle the order of dates from far into the file, without doubling anything', async () => {
@@ -44,8 +49,14 @@ describe('files', () => {
   });
 
   it('settle the order of dates and the decimal mark from another file', async () => {
-    const inputs = [file('a.csv', 'time,station,x\n01/02/2024,a,"1,234"'), file('b.csv', 'time,station,x\n13/02/2024,a,"1,5"')];
-    expect((await readInputs(inputs)).lines).toEqual(['2024-02-01T00:00:00Z a x 1.234', '2024-02-13T00:00:00Z a x 1.5']);
+    const inputs = [
+      file('a.csv', 'time,station,x\n01/02/2024,a,"1,234"'),
+      file('b.csv', 'time,station,x\n13/02/2024,a,"1,5"'),
+    ];
+    expect((await readInputs(inputs)).lines).toEqual([
+      '2024-02-01T00:00:00Z a x 1.234',
+      '2024-02-13T00:00:00Z a x 1.5',
+    ]);
   });
 
   it('are refused when their dates turn out to be in both orders', async () => {
@@ -56,7 +67,11 @@ describe('files', () => {
   it('suggest a window, show progress, and stop on abort', async () => {
     const rows = Array.from({ length: 40_000 }, (_, hour) => `${1_700_000_000 + 3600 * hour},a,1\n`);
     const stop = new AbortController();
-    const input = await openInputs([file('a.csv', `time,station,x\n${rows.join('')}`)], {}, { ...quiet, signal: stop.signal });
+    const input = await openInputs(
+      [file('a.csv', `time,station,x\n${rows.join('')}`)],
+      {},
+      { ...quiet, signal: stop.signal },
+    );
     expect([input.finite, input.progress()]).toEqual([true, 0]);
     expect(await input.suggest()).toEqual({ windowMs: 604_800_000, hopMs: 86_400_000, binMs: 3_600_000 });
     const shares = [];
@@ -74,7 +89,11 @@ describe('files', () => {
     ['unclear dates', () => file('a.csv', 'time,station,x\n03/04/2024,a,1'), /a.csv line 2: "03\/04\/2024" could be/],
     ['a workbook', () => file('a.xlsx', 'PK\x03\x04...'), /Excel workbook/],
     ['damaged gzip', () => file('a.gz', gzipSync(`time,station,x\n${at(0)},a,1`).subarray(0, 30)), /cut short/],
-    ['a prefix that contradicts the table', () => `z=${file('a.csv', `time,station,x,y\n${at(0)},a,1,2`)}`, /"z=" does not apply/],
+    [
+      'a prefix that contradicts the table',
+      () => `z=${file('a.csv', `time,station,x,y\n${at(0)},a,1,2`)}`,
+      /"z=" does not apply/,
+    ],
   ])('refuse %s', async (_, input, message) => {
     const error = await readInputs([input()]).catch((thrown) => thrown);
     expect(error).toBeInstanceOf(InputError);
@@ -82,7 +101,9 @@ describe('files', () => {
   });
 
   it('refuse a variable that is asked for and not there', async () => {
-    await expect(readInputs([file('a.csv', `time,station,x\n${at(0)},a,1`)], { variables: ['x', 'y'] })).rejects.toThrow(/--variables names "y"/);
+    await expect(
+      readInputs([file('a.csv', `time,station,x\n${at(0)},a,1`)], { variables: ['x', 'y'] }),
+    ).rejects.toThrow(/--variables names "y"/);
   });
 });
 
@@ -95,7 +116,10 @@ describe.skipIf(process.platform !== 'linux')('a named pipe', () => {
 
   it('is read like a file', async () => {
     const path = pipe();
-    const [{ lines }] = await Promise.all([readInputs([path]), writeFile(path, gzipSync(`time,station,x\n${at(1)},a,1\n${at(0)},a,0`))]);
+    const [{ lines }] = await Promise.all([
+      readInputs([path]),
+      writeFile(path, gzipSync(`time,station,x\n${at(1)},a,1\n${at(0)},a,0`)),
+    ]);
     expect(lines).toEqual([`${at(0)} a x 0`, `${at(1)} a x 1`]);
   });
 
@@ -128,7 +152,10 @@ describe('standard input', () => {
   ])('gives %s line by line, in the order of arrival, until aborted', async (_, first, second) => {
     const { stdin, stop, input, batches } = await live();
     expect([input.finite, await input.suggest()]).toEqual([false, undefined]);
-    for (const [chunk, hour] of [[first, 2], [second, 1]]) {
+    for (const [chunk, hour] of [
+      [first, 2],
+      [second, 1],
+    ]) {
       stdin.write(chunk);
       expect(linesOf((await batches.next()).value)).toEqual([`${at(hour)} a x 1`]);
     }

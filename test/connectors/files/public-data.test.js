@@ -12,30 +12,55 @@ const rowsOf = (bytes, options) => parse(bytes, { columns: true, ...options });
 
 /** For each file, its readings as a reader written for that file alone gives them. */
 const EXPECTED = {
-  'exports/openaq_cardiff.csv': (bytes) => rowsOf(bytes).map((row) => line(Date.parse(row.utc), row.location, row.parameter, row.value)),
+  'exports/openaq_cardiff.csv': (bytes) =>
+    rowsOf(bytes).map((row) => line(Date.parse(row.utc), row.location, row.parameter, row.value)),
   'exports/ukair_dundee_hourly.csv': (bytes) =>
     rowsOf(bytes.toString().split('\n').slice(10).join('\n'))
       .filter((row) => row['Nitrogen dioxide'] !== '')
-      .map((row) => line(Date.parse(`${row.Date}T${row.Time}Z`), 'Dundee Mains Loan', 'Nitrogen dioxide', row['Nitrogen dioxide'])),
+      .map((row) =>
+        line(Date.parse(`${row.Date}T${row.Time}Z`), 'Dundee Mains Loan', 'Nitrogen dioxide', row['Nitrogen dioxide']),
+      ),
   'exports/epa_aqs_daily_pm25_baltimore.csv': (bytes) =>
-    rowsOf(bytes).map((row) => line(Date.parse(`${row.Date} UTC`), row['Site ID'], row.AQS_PARAMETER_DESC, row['Daily Mean PM2.5 Concentration'])),
+    rowsOf(bytes).map((row) =>
+      line(
+        Date.parse(`${row.Date} UTC`),
+        row['Site ID'],
+        row.AQS_PARAMETER_DESC,
+        row['Daily Mean PM2.5 Concentration'],
+      ),
+    ),
   'exports/sensor_community_dht22.csv': (bytes) =>
-    rowsOf(bytes, { delimiter: ';' }).flatMap((row) => ['temperature', 'humidity'].map((name) => line(Date.parse(`${row.timestamp}Z`), row.sensor_id, name, row[name]))),
+    rowsOf(bytes, { delimiter: ';' }).flatMap((row) =>
+      ['temperature', 'humidity'].map((name) => line(Date.parse(`${row.timestamp}Z`), row.sensor_id, name, row[name])),
+    ),
   'exports/influx_bird_migration.line': (bytes) =>
-    [...bytes.toString().matchAll(/,id=(\w+).* lat=(.+),lon=(.+) (\d+)/g)].flatMap(([, id, lat, lon, time]) => [line(time / 1000, id, 'lat', lat), line(time / 1000, id, 'lon', lon)]),
+    [...bytes.toString().matchAll(/,id=(\w+).* lat=(.+),lon=(.+) (\d+)/g)].flatMap(([, id, lat, lon, time]) => [
+      line(time / 1000, id, 'lat', lat),
+      line(time / 1000, id, 'lon', lon),
+    ]),
   'beijing35/2018.PM10.csv.gz': (bytes) =>
     rowsOf(gunzipSync(bytes)).flatMap(({ time, ...values }) =>
-      Object.entries(values).flatMap(([station, value]) => (value === '' ? [] : line(Date.parse(`${time}Z`), station, '2018.PM10', value))),
+      Object.entries(values).flatMap(([station, value]) =>
+        value === '' ? [] : line(Date.parse(`${time}Z`), station, '2018.PM10', value),
+      ),
     ),
 };
 
 describeWithData('public data, read without settings', () => {
-  it.each(Object.keys(EXPECTED))('%s', async (name) => {
-    const { lines, problems } = await readInputs([dataPath(name)]);
-    expect(problems).toEqual([]);
-    expect(lines.length).toBeGreaterThan(280);
-    expect(lines.sort().join('\n')).toBe(EXPECTED[name](readFileSync(dataPath(name))).sort().join('\n'));
-  }, 60_000);
+  it.each(Object.keys(EXPECTED))(
+    '%s',
+    async (name) => {
+      const { lines, problems } = await readInputs([dataPath(name)]);
+      expect(problems).toEqual([]);
+      expect(lines.length).toBeGreaterThan(280);
+      expect(lines.sort().join('\n')).toBe(
+        EXPECTED[name](readFileSync(dataPath(name)))
+          .sort()
+          .join('\n'),
+      );
+    },
+    60_000,
+  );
 
   it('a station of the Beijing multi-site set', async () => {
     const path = dataPath('beijing12/PRSA_Data_Dongsi_20130301-20170228.csv.gz');

@@ -8,11 +8,25 @@ const NONE = Number.NaN;
 
 describe('readCurveTables', () => {
   it('joins views on the id', async () => {
-    const inputs = [file('height.csv', 'id,label,2,1.5\n007,boy,1,2\nb,,NA,-4\n'), `w=${file('x.csv', '\ufeffA title\n\nID;0,5\nc;1,5\n007;2,5\nTotal;4')}`];
+    const inputs = [
+      file('height.csv', 'id,label,2,1.5\n007,boy,1,2\nb,,NA,-4\n'),
+      `w=${file('x.csv', '\ufeffA title\n\nID;0,5\nc;1,5\n007;2,5\nTotal;4')}`,
+    ];
     const { ids, labels, views } = await readCurveTables(inputs);
-    expect([ids, labels]).toEqual([['007', 'b', 'c'], ['boy', undefined, undefined]]);
+    expect([ids, labels]).toEqual([
+      ['007', 'b', 'c'],
+      ['boy', undefined, undefined],
+    ]);
     expect(views.map(plain)).toEqual([
-      { variable: 'height', ordered: true, grid: [1.5, 2], rows: [[2, -4, NONE], [1, NONE, NONE]] },
+      {
+        variable: 'height',
+        ordered: true,
+        grid: [1.5, 2],
+        rows: [
+          [2, -4, NONE],
+          [1, NONE, NONE],
+        ],
+      },
       { variable: 'w', ordered: true, grid: [0.5], rows: [[2.5, NONE, 1.5]] },
     ]);
   });
@@ -34,8 +48,14 @@ describe('readCurveTables', () => {
     const problems = [];
     const hooks = { onProblem: ({ origin, cause }) => problems.push(`${origin.slice(-6)} ${cause}`) };
     const { views } = await readCurveTables([file('a.csv', 'id,1,2\na,1,high\nb,1,2,3\nc,3,4')], {}, hooks);
-    expect(plain(views[0]).rows).toEqual([[1, 3], [NONE, 4]]);
-    expect(problems.sort()).toEqual([expect.stringMatching(/^line 2 .*"high"/), expect.stringMatching(/^line 3 It has 4 cells/)]);
+    expect(plain(views[0]).rows).toEqual([
+      [1, 3],
+      [NONE, 4],
+    ]);
+    expect(problems.sort()).toEqual([
+      expect.stringMatching(/^line 2 .*"high"/),
+      expect.stringMatching(/^line 3 It has 4 cells/),
+    ]);
   });
 
   it.each([
@@ -56,7 +76,10 @@ describe('readLabels', () => {
     'Types\n\nname;Type;ID\nx;côte;007\ny;None;__proto__',
     Buffer.from('\ufeffLabel\tSite\r\ncôte\t007\r\nNone\t__proto__\r\n', 'utf16le'),
   ])('reads form %#', async (content) => {
-    expect([...(await readLabels(file('a.csv', content)))]).toEqual([['007', 'côte'], ['__proto__', 'None']]);
+    expect([...(await readLabels(file('a.csv', content)))]).toEqual([
+      ['007', 'côte'],
+      ['__proto__', 'None'],
+    ]);
   });
 
   it.each([
@@ -71,5 +94,8 @@ describe('readCoordinates', () => {
     expect([...coordinates]).toEqual([['a', { lon: -7.224, lat: 51.482 }]]);
   });
 
-  it('refuses swapped columns', () => expect(readCoordinates(file('a.csv', 'station,lon,lat\na,39.9,116.4'))).rejects.toThrow(/line 2: .*decimal degrees/));
+  it('refuses swapped columns', () =>
+    expect(readCoordinates(file('a.csv', 'station,lon,lat\na,39.9,116.4'))).rejects.toThrow(
+      /line 2: .*decimal degrees/,
+    ));
 });

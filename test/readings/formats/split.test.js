@@ -5,7 +5,11 @@ import { rowsOf, separatorOf } from '../../../src/readings/formats/split.js';
 
 it('splits rows as csv-parse does', () => {
   const text = fc.string({ unit: fc.constantFrom(...'ab1,;"\n é站\u000b-'), maxLength: 12 });
-  const cell = fc.tuple(text, fc.boolean()).map(([content, isQuoted]) => (isQuoted || /[,"\n]/.test(content) ? `"${content.replaceAll('"', '""')}"` : content));
+  const cell = fc
+    .tuple(text, fc.boolean())
+    .map(([content, isQuoted]) =>
+      isQuoted || /[,"\n]/.test(content) ? `"${content.replaceAll('"', '""')}"` : content,
+    );
   const table = fc.array(fc.array(cell, { minLength: 1, maxLength: 5 }), { maxLength: 6 });
   const property = fc.property(table, fc.constantFrom('\n', '\r\n'), (rows, newline) => {
     const csv = rows.map((row) => row.join() + newline).join('');

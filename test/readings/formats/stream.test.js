@@ -24,7 +24,9 @@ describe.each([false, true])('a bad line is reported and the rest is read (live:
     [csv('c'.repeat(3000)), '--max-line-bytes'],
     ['soon,c,x,1', '"soon" is not a time'],
     ['End', '1 cell'],
-  ])('CSV %#', (bad, cause) => expectSkipped(['time,station,variable,value', csv('a'), '', bad, ',,,', csv('b')], 4, cause));
+  ])('CSV %#', (bad, cause) =>
+    expectSkipped(['time,station,variable,value', csv('a'), '', bad, ',,,', csv('b')], 4, cause),
+  );
 
   it.each([
     [json('c').slice(0, -9), 'not valid JSON'],
@@ -45,7 +47,8 @@ describe.each([false, true])('a bad line is reported and the rest is read (live:
     if (!(isLive && /missing/.test(cause))) expectSkipped([bad, json('a'), json('b')], 1, cause);
   });
 
-  it('a JSON array', () => expectSkipped(['[', `${json('a')},`, `${json('c', '"value":')},`, json('b'), ']'], 3, 'not valid JSON'));
+  it('a JSON array', () =>
+    expectSkipped(['[', `${json('a')},`, `${json('c', '"value":')},`, json('b'), ']'], 3, 'not valid JSON'));
   it('a JSON array that is cut short', () => expectSkipped(['[', `${json('a')},`, json('b')], '\\d', 'ends before'));
   it.each([
     ['air,station=c x= 1710460800', 'not line protocol'],
@@ -59,14 +62,18 @@ it('counts the lines within quoted cells', () => {
 });
 
 it('keeps odd names as text, and keeps them from steering a terminal in messages', () => {
-  const { lines, problems } = decodeBytes(`{"time":"${T}","station":"__proto__","__proto__":1,"constructor":2}\n${json('a', '"variable":"x","value":"\\u001b[2J"')}`);
+  const { lines, problems } = decodeBytes(
+    `{"time":"${T}","station":"__proto__","__proto__":1,"constructor":2}\n${json('a', '"variable":"x","value":"\\u001b[2J"')}`,
+  );
   expect(lines).toEqual([`${T} __proto__ __proto__ 1`, `${T} __proto__ constructor 2`]);
   expect(problems[0]).toContain('"\\u001b[2J"');
 });
 
 it('takes one spelling for names that look alike', () => {
   const names = ['Sü d', 'Su\u0308\u00a0d', 'Ｓü d\0'];
-  expect(decodeBytes(`time,station,variable,value\n${names.map((name) => csv(name)).join('\n')}`).batch.catalog).toHaveLength(1);
+  expect(
+    decodeBytes(`time,station,variable,value\n${names.map((name) => csv(name)).join('\n')}`).batch.catalog,
+  ).toHaveLength(1);
 });
 
 it('reads a column that stays empty beyond the sample, and says when it turns out to hold text', () => {

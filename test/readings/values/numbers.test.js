@@ -22,10 +22,13 @@ it.each([
   ['-998', undefined, -998],
 ])('reads %s with decimal %s', (text, decimal, value) => expect(readerOf(decimal).read(text)).toBe(value));
 
-it.each(['', 'NA', 'n/a', '#N/A', 'NaN', 'null', '-', '--', 'No data', '-999', '-9999.0'])('takes %j as missing', (text) => {
-  const reader = readerOf();
-  expect([reader.read(text), reader.cause]).toEqual([Number.NaN, '']);
-});
+it.each(['', 'NA', 'n/a', '#N/A', 'NaN', 'null', '-', '--', 'No data', '-999', '-9999.0'])(
+  'takes %j as missing',
+  (text) => {
+    const reader = readerOf();
+    expect([reader.read(text), reader.cause]).toEqual([Number.NaN, '']);
+  },
+);
 
 it.each(['<0.5', '0x10', 'Infinity', '1e31', '1.2.3', '3,5', '12 ppb'])('names the fault in %j', (text) => {
   const reader = readerOf('point');

@@ -71,11 +71,21 @@ describe('TimeReader', () => {
 });
 
 describe('times read from bytes', () => {
-  const written = fc.date({ min: new Date('2002-01-01'), max: new Date('2200-01-01'), noInvalidDate: true }).chain((date) => {
-    const iso = date.toISOString();
-    const epoch = String(date.getTime());
-    return fc.constantFrom(iso, iso.slice(0, 16), `${iso.slice(0, 19)}-03:30`, `${iso.slice(0, 23)}987`, epoch, epoch.slice(0, 10), `${epoch}999999`);
-  });
+  const written = fc
+    .date({ min: new Date('2002-01-01'), max: new Date('2200-01-01'), noInvalidDate: true })
+    .chain((date) => {
+      const iso = date.toISOString();
+      const epoch = String(date.getTime());
+      return fc.constantFrom(
+        iso,
+        iso.slice(0, 16),
+        `${iso.slice(0, 19)}-03:30`,
+        `${iso.slice(0, 23)}987`,
+        epoch,
+        epoch.slice(0, 10),
+        `${epoch}999999`,
+      );
+    });
   const fromBytes = (text) => {
     const bytes = Buffer.from(`9${text}9`);
     const timeMs = isoTimeAt(bytes, 1, bytes.length - 1, 0);
@@ -83,7 +93,10 @@ describe('times read from bytes', () => {
   };
 
   it('cover the common forms', () => {
-    fc.assert(fc.property(written, (text) => void expect(fromBytes(text) - read(text)).toBe(0)), { seed: 1, numRuns: 500 });
+    fc.assert(
+      fc.property(written, (text) => void expect(fromBytes(text) - read(text)).toBe(0)),
+      { seed: 1, numRuns: 500 },
+    );
   });
 
   it('agree with the general reader on whatever they accept', () => {
