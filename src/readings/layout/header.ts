@@ -32,7 +32,7 @@ function headerByName(rows: readonly Row[], given: readonly string[] | undefined
     if (columns.length === 0) continue;
     const below = rows.slice(header + 1, header + 12);
     const offset = below.findIndex(
-      (row) => filled(row) > 1 && columns.some((column) => isValue(row.texts[column] ?? '')),
+      (row) => row.texts.length > 1 && columns.some((column) => isValue(row.texts[column] ?? '')),
     );
     const isFuller = !best || weightOf(rows[header]) > weightOf(rows[best.header]);
     if (offset >= 0 && isFuller && !rows[header].texts.some(isDate)) best = { header, firstData: header + 1 + offset };
@@ -44,7 +44,7 @@ function headerByName(rows: readonly Row[], given: readonly string[] | undefined
 function headerByContent(rows: readonly Row[]): Header | undefined {
   for (const [index, row] of rows.entries()) {
     const dates = row.texts.flatMap((text, column) => (isDate(text) ? [column] : []));
-    if (dates.length === 0 || filled(row) < 2) continue;
+    if (dates.length === 0 || row.texts.length < 2) continue;
     const next = rows.slice(index + 1, index + 3);
     if (next.every(({ texts }) => isDate(texts[dates[0]] ?? ''))) return { header: index - 1, firstData: index };
     if (dates.length > 1 && dates.length * 2 >= filled(row)) return { header: index, firstData: index + 1 };

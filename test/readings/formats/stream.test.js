@@ -81,3 +81,8 @@ it('reads a column that stays empty beyond the sample, and says when it turns ou
   expect([lines, problems]).toEqual([[`${T} a x 1`, `${T} a y 2`], []]);
   expect(notices.at(-1)).toMatch(/"z" holds text such as "NE"/);
 });
+
+it.each(['time', ''])('finds a header whose first column is %j above rows that hold only a time', (name) => {
+  const { lines, problems } = decodeBytes(`${name},a,b\n${`${T},,\n`.repeat(30)}${T},1,2\n`);
+  expect([lines, problems]).toEqual([[`${T} a site 1`, `${T} b site 2`], []]);
+});
