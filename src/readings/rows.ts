@@ -40,10 +40,9 @@ export class RowDecoder {
     const conventions = sample.isRecord ? { decimal: settings.decimal ?? 'point' } : source.conventions;
     this.numbers = new NumberReader({ missing: settings.missing, isGrouped: !sample.isRecord }, conventions, notice);
     const head = sample.rows.slice(0, Math.ceil(20_000 / values.length));
-    this.numbers.learn(
-      head.flatMap((row) => values.map(({ column }) => row[column] ?? '')),
-      understanding.separator,
-    );
+    const texts = head.flatMap((row) => values.map(({ column }) => row[column] ?? ''));
+    this.numbers.learn(texts, understanding.separator);
+    this.numbers.noticeSuspects(texts);
     const rowTimes = sample.rows.map((row) => time.join(time.columns.map((column) => row[column] ?? '')));
     this.clock.reader.learn(time.columns.length > 0 ? rowTimes : values.map((value) => value.timeText ?? ''));
   }

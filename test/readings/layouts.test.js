@@ -14,6 +14,16 @@ const LAYOUTS = [
     ` Value ,STATION,Network,Time,Variable\n-4,007,north,${T0},t`,
     [`${T0} north/007 t -4`],
   ],
+  [
+    'quantities of unknown names in unlike units',
+    `time,p (mbar),wv (m/s)\n${T0},1,2`,
+    [`${T0} site p (mbar) 1`, `${T0} site wv (m/s) 2`],
+  ],
+  ['stations with a remark in brackets', `time,a (N),b (S)\n${T0},1,2`, [`${T0} a (N) site 1`, `${T0} b (S) site 2`]],
+  ['a time of day with dots', 'Date;Time;station;x\n15/03/2024;01.00.00;a;1', [`${T1} a x 1`]],
+  ['a date of digits below comments', '# a note\n# STN,YYYYMMDD,HH,T\n260,20240314,24,9', [`${T0} 260 T 9`]],
+  ['a table below one about its place', `lat,utc_offset\n52,3600\n\ntime,no2\n${T0},1`, [`${T0} site no2 1`]],
+  ['a period beside the time of its result', `site,Start,End,x,ResultTime\na,${T0},${T1},1,${T1}`, [`${T0} a x 1`]],
   ['a column per station', `time,007,b\n${T0},1,2`, [`${T0} 007 site 1`, `${T0} b site 2`]],
   ['a column per station, and their total', `time,a,b,Total\n${T0},1,2,3`, [`${T0} a site 1`, `${T0} b site 2`]],
   [
@@ -319,4 +329,10 @@ describe('a table that cannot be read is refused with the way out', () => {
   ])('%j', (text, message) => {
     expect(() => decodeBytes(text)).toThrow(message);
   });
+});
+
+it('points out values that may be sentinels, and keeps them', () => {
+  const { lines, notices } = decodeBytes(`time,station,x,y\n${T0},a,-200,1\n${T1},a,-200.0,9999`);
+  expect(lines).toHaveLength(4);
+  expect(notices).toContainEqual(expect.stringContaining('--missing=-200,9999'));
 });

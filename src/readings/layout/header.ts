@@ -21,7 +21,9 @@ function timeCellsOf({ texts }: Row, given: readonly string[] | undefined): numb
   const names = given ? given.map(keyOf) : [...TIME_NAMES, ...TIME_PART_NAMES.year];
   const isNamed = (text: string) =>
     names.includes(keyOf(text)) || (!given && wordsOf(text).some((word) => TIME_WORD.test(word)));
-  return texts.flatMap((text, column) => (text.length < 60 && isNamed(text) && !isDate(text) ? [column] : []));
+  return texts.flatMap((text, column) =>
+    text.length < 60 && isNamed(text) && !isDate(text) && !/offset/i.test(text) ? [column] : [],
+  );
 }
 
 /** A row that names a time, with times below that name. Of two such rows above the same data, the fuller. */

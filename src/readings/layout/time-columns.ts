@@ -71,7 +71,9 @@ function clockColumns(columns: readonly Column[], date: Column): Column[] {
     columns.filter((column) => column !== date),
     ['time', 'zeit', 'uhrzeit'],
   );
-  return parts.length === 0 && time && isMostly(time, (text) => /^\d{1,6}$/.test(text)) ? [time] : parts;
+  // Only its name tells 1230 from a value, and 12.03.00 from a date.
+  const isBareClock = (text: string) => /^(?:\d{1,6}|\d\d?\.\d\d\.\d\d)$/.test(text);
+  return parts.length === 0 && time && isMostly(time, isBareClock) ? [time] : parts;
 }
 
 function guessColumns(columns: readonly Column[]): Column[] {

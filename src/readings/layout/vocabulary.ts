@@ -33,7 +33,7 @@ export const VARIABLE_NAMES = [
   ...withSuffixes('variable parameter pollutant metric', ['', 'name', 'desc', 'description']),
   ...listed('param var field species specie component airpollutant polluant magnitud element measurand phenomenon'),
   ...listed('valuetype datatype komponente schadstoff parametro 污染物 測項'),
-  ...withSuffixes('variable parameter pollutant', ['code', 'id']),
+  ...withSuffixes('variable parameter pollutant item', ['code', 'id']),
 ];
 /** Taken as the variable only beside a column of values. */
 export const WEAK_VARIABLE_NAMES = listed(
@@ -42,14 +42,15 @@ export const WEAK_VARIABLE_NAMES = listed(
 
 export const VALUE_NAMES = listed(`
   value val reading concentration samplemeasurement arithmeticmean measurement measuredvalue result resultvalue datavalue
-  valuenumeric wert messwert valeur valor valore waarde 值 数值`);
+  averagevalue valuenumeric wert messwert valeur valor valore waarde 值 数值`);
 
 export const TIME_NAMES = listed(`
-  time timestamp datetime ts utc date epoch dt zeitstempel zeit datum fechahora fecha dateheure horodatage 时间 日期 day`);
+  time timestamp datetime ts utc date epoch dt zeitstempel zeit datum fechahora fecha dateheure horodatage 时间 日期 day
+  yyyymmdd`);
 export const TIME_WORD = /^(?:time|timestamp|date|datetime|ts|utc|gmt|epoch|unix|unixtime|datum|zeit|uhrzeit|at)$/;
 /** Times that are not the time of the reading, or are the end of its period. */
 export const SECONDARY_TIME_WORD =
-  /^(?:end|ende|fin|stop|to|last|updated|modified|received|created|inserted|ingested)$/;
+  /^(?:end|ende|fin|stop|to|last|updated|modified|received|created|inserted|ingested|result)$/;
 
 export const TIME_PART_NAMES = {
   year: listed('year yr yyyy yy jahr ano annee anno 年'),
@@ -69,7 +70,7 @@ const IDENTIFIER_END = /^(?:id|ids|code|cd|nr|num|number|uuid|serial|version|zip
 const BOOKKEEPING = new Set([
   ...listed(`
     index idx row rownum record seq sequence counter entry poc mdl uncertainty obscount observationcount percentcomplete
-    week weekday dayofweek doy dayofyear quarter timezone tz utcoffset interval location label source provider country
+    time mdate week weekday dayofweek doy dayofyear quarter timezone tz utcoffset interval location label source provider country
     state county region city comment comments note notes method attribution eor provincia municipio table 序号`),
   ...STATION_NAMES,
   ...Object.values(TIME_PART_NAMES).flatMap((names) => names.filter((name) => name.length > 3 || name === 'day')),
@@ -94,6 +95,7 @@ const QUANTITY = new RegExp(
   `^(?:${listed(`
     field\\d pm\\d* no no2 nox o3 so2 co co2 nh3 h2s ch4 t?voc aqi ozone? nitrogen nitric sulphur sulfur carbon benzene particulate
     temp temperatur[ae]? dewp dewpoint rh hum humidity feuchte luftfeuchte pres pressure luftdruck rain rainfall precip
+    nmhc c6h6 atmp wtmp prcp tmax tmin tavg wdir wspd gust gst
     precipitation wind ws wd windspeed radiation noise voltage current power energy kwh load flow speed occupancy volume
     level discharge ph turbidity conductivity moisture battery rssi vibration 温度 湿度 气压`).join('|')})$`,
 );
@@ -106,12 +108,21 @@ function quantityOf(name: string): string | undefined {
 /** Whether a name is that of a commonly measured quantity. */
 export const isQuantity = (name: string) => quantityOf(name) !== undefined;
 
+const COMMON_UNIT = /[([](?:(?:°|deg ?)[cfk]?|%|k|mm|pp[mb]|[hk]?pa|mbar|k?wh?|db|[^()[\]]{1,4}\/[^()[\]]{1,4})[)\]]$/i;
+
+/** Stations of one table share their unit. */
+function haveUnlikeUnits(names: readonly string[]): boolean {
+  return new Set(names.flatMap((name) => COMMON_UNIT.exec(name)?.[0].toLowerCase() ?? [])).size > 1;
+}
+
 /** Whether headings name quantities rather than stations. Many of one quantity, as in temp_1, temp_2, temp_3, do not. */
 export function areQuantities(names: readonly string[]): boolean {
+  if (haveUnlikeUnits(names)) return true;
   const quantities = [...new Set(names)].map(quantityOf);
+  const known = quantities.filter(Boolean);
   const isAllOne =
     quantities.length > 2 && new Set(quantities).size === 1 && !/^(?:pm|wind|field)/.test(quantities[0] ?? '');
-  return !isAllOne && quantities.filter(Boolean).length * 2 >= quantities.length;
+  return !isAllOne && (known.length * 2 >= quantities.length || new Set(known).size > 2);
 }
 
 /** Whether a name says that its column holds names, whatever those look like. */

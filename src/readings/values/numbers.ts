@@ -6,6 +6,8 @@ import { quote } from '../quote.js';
 const MISSING =
   /^(?:|[-–—.?*/_]+|#?n[./]?a\.?|[+-]?nan|nat|null|none|nil|n[./]?d\.?|no ?data|mm|missing|unavailable|unknown|undefined|\\n|<na>|#(?:value!|div\/0!|nv))$/i;
 const SENTINELS = [-999, -999.9, -999.99, -999.999, -9999, -9999.9, -9999.99, -99_999, -999_999];
+/** Some networks use these for no reading, and others could measure them. */
+const SUSPECTS = /^(?:-99(?:[.,][09]+)?|-200(?:[.,]0+)?|9{3,6}(?:[.,][09]+)?)$/;
 const PLAIN = /^[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?$/i;
 /** One mark before three digits: a fraction, or thousands. */
 const EITHER = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
@@ -59,6 +61,16 @@ export class NumberReader {
     this.sentinels = options.missing?.filter((word) => PLAIN.test(word)).map(Number) ?? SENTINELS;
     this.lowest = Math.min(...this.sentinels);
     this.highest = Math.max(...this.sentinels);
+  }
+
+  /** Points out a value of a sample that looks like a sentinel and comes too often to be chance. */
+  noticeSuspects(texts: readonly string[]): void {
+    const suspects = this.options.missing ? [] : texts.filter((text) => SUSPECTS.test(text));
+    if (suspects.length < Math.max(2, texts.length / 500)) return;
+    const written = new Set(suspects.map((text) => Number(text.replace(',', '.'))));
+    this.notice(
+      `Some values look like marks of no reading, and are kept. To drop them, set --missing=${[...written]}.`,
+    );
   }
 
   /** Settles the decimal mark from a sample of cells, by majority. */
