@@ -1,8 +1,9 @@
 import { type Dense, rowOf } from '../../math/dense.js';
-import { centresOf, kmeans as freshPartition, lloyd } from '../../math/kmeans.js';
+import { centresOf, lloyd } from '../../math/kmeans.js';
 import type { Frame } from '../../windows/frame.js';
 import { positionsIn } from '../../windows/stations.js';
 import type { FitContext, Method } from '../method.js';
+import { partitionCurves } from '../shared/curve-partition.js';
 import { stationPoints } from '../shared/points.js';
 import { softMemberships } from '../shared/read-out.js';
 import { stackedCurves, stackViews } from '../shared/stack.js';
@@ -33,7 +34,7 @@ export const splineKmeans: Method<{ readonly basis: number }, KmeansState> = asy
 /** The previous window's clusters are one more start, and win a tie. */
 function fitPoints({ stations }: Frame, points: Dense, context: FitContext<unknown>, previous?: KmeansState) {
   const k = context.clusters;
-  let partition = freshPartition(points, k, context.random);
+  let partition = partitionCurves(points, k, context.random);
   if (previous) {
     const held = positionsIn(previous.stations, stations).map((at) =>
       previous.clusters[at] < k ? previous.clusters[at] : -1,

@@ -1,8 +1,8 @@
 import { type Dense, dense, joinColumns, tabulate } from '../../math/dense.js';
-import { kmeans } from '../../math/kmeans.js';
 import type { Basis } from '../../math/splines.js';
 import { positionsIn } from '../../windows/stations.js';
 import type { FitContext } from '../method.js';
+import { partitionCurves } from '../shared/curve-partition.js';
 import { filledCurves } from '../shared/filled-curves.js';
 import type { ScaledView } from '../shared/scaling.js';
 
@@ -39,7 +39,7 @@ export function startFactors(
   const positions = positionsIn(previous?.stations ?? [], stations);
   const known = positions.filter((at) => at >= 0).length;
   if (!previous || previous.consensus.columns !== r || known < stations.length / 2) {
-    const { clusters } = kmeans(joinColumns(views.map(filledCurves)), r, random);
+    const { clusters } = partitionCurves(joinColumns(views.map(filledCurves)), r, random);
     const V = tabulate(stations.length, r, (j, c) => (clusters[j] === c ? 1 : FLOOR));
     return views.map((view) => ({ U: extendCurves(view, V), V }));
   }

@@ -1,7 +1,7 @@
 import { type Dense, dense, rowOf, tabulate } from '../../math/dense.js';
-import { kmeans } from '../../math/kmeans.js';
 import type { Random } from '../../math/random.js';
 import { positionsIn } from '../../windows/stations.js';
+import { partitionCurves } from './curve-partition.js';
 import { type FactorPair, nndsvd } from './nndsvd.js';
 import type { Stack, StackedView } from './stack.js';
 import type { Start } from './start-param.js';
@@ -25,7 +25,7 @@ export function coldStart(curves: Dense, rank: number, start: Start, random: Ran
     return balanced({ W: tabulate(m, rank, () => (4 * random()) / rank), V: tabulate(n, rank, random) });
   }
   if (start !== 'kmeans') return balanced(nndsvd(curves, rank, start, random));
-  const { centres, clusters } = kmeans(curves, rank, random);
+  const { centres, clusters } = partitionCurves(curves, rank, random);
   const level = (centre: number) => (Number.isFinite(centre) ? Math.max(FLOOR, centre) : FLOOR);
   return balanced({
     W: tabulate(m, rank, (i, c) => level(centres.data[c * m + i]) / (1 + rank * INDICATOR_OFFSET)),
