@@ -82,6 +82,8 @@ export interface MethodEntry<Shape extends z.ZodRawShape = z.ZodRawShape, State 
   readonly choosesClusters?: boolean;
   /** Whether the objective is known never to rise within a fit. */
   readonly monotone?: boolean;
+  /** The names of the matrices in its state, at any depth, that never have a negative entry. */
+  readonly nonNegative?: readonly string[];
   load(): Promise<Method<Settings<Shape>, State>>;
 }
 

@@ -1,16 +1,23 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { useBackend } from '../../src/math/backend.js';
+import { rowOf } from '../../src/math/dense.js';
+import { bestMatching } from '../../src/math/matching.js';
 import { seededRandom } from '../../src/math/random.js';
 import { scoreClusters } from '../../src/math/scores.js';
 import { checkParams } from '../../src/methods/params.js';
 import { recordsOf } from '../../src/tracking/output.js';
+import { tableFrame } from '../../src/windows/table-frame.js';
 import { hasNative } from './backends.js';
 import { clusterAll, clustererOf, clustersOf, DAY, frameOfCurves, HOUR, simulate } from './frames.js';
+import { nested, transpose } from './reference.js';
+import { describeGiven } from './shared-data.js';
 
 const SPEC = { windowMs: 2 * DAY, hopMs: DAY / 2, binMs: HOUR, graceMs: 0 };
 /** Most rules hold after any number of iterations, so few are run. */
 const FEW_ITERATIONS = 8;
+/** Enough for a rising objective or a broken constraint to show, and for the backends to drift apart. */
+const SOME_ITERATIONS = 25;
 
 const { network, frames, typesOf } = simulate({ stations: 24, variables: 2, missing: 0.2, seed: 1 }, 3, SPEC);
 const published = (clustering) => [...recordsOf(clustering, { fill: true })];
@@ -22,6 +29,42 @@ const keepStations = (frame, keep) => ({
   })),
   stations: keep.map((j) => frame.stations[j]),
 });
+
+/**
+ * Three types on two uneven grids, in different units and wholly below zero. Each view sets just one type apart, so a
+ * method that heeds one view reaches an ARI of about 0.5.
+ */
+function complementaryViews() {
+  const random = seededRandom('complementary views');
+  const types = Array.from({ length: 18 }, (_, j) => j % 3);
+  const viewOf = (variable, grid, apart, unit) => {
+    const shape = (type, t) => (type === apart ? 3 * Math.exp(-((t / 4) ** 2)) : Math.min(1, t / 12));
+    const reading = (type, t) => (random() < 0.05 ? NaN : unit * (shape(type, t) + 0.1 * random() - 5));
+    return { variable, grid, rows: grid.map((t) => types.map((type) => reading(type, t))) };
+  };
+  const views = [
+    viewOf('x', [0, 0.5, 1, 2, 3, 4, 8, 9, 9.5, 12, 15, 20], 1, 1000),
+    viewOf('y', [0, 0.2, 1, 1.5, 3, 6, 7, 11, 13, 18], 2, 0.001),
+  ];
+  return { frame: tableFrame(network.stations.slice(0, 18), views), types };
+}
+
+/** Every value in a state, with the name it is kept under. */
+function* fieldsOf(state) {
+  if (typeof state !== 'object' || state === null || ArrayBuffer.isView(state)) return;
+  for (const field of state instanceof Map ? state : Object.entries(state)) {
+    yield field;
+    yield* fieldsOf(field[1]);
+  }
+}
+
+/** The largest difference between two sets of memberships, whose clusters may come in any order. */
+function largestGap(...memberships) {
+  const [ours, theirs] = memberships.map((shares) => transpose(nested(shares)));
+  const gaps = ours.map((a) => theirs.map((b) => Math.max(...a.map((share, j) => Math.abs(share - b[j])))));
+  const partners = bestMatching(gaps.map((row) => row.map((gap) => 1 - gap)));
+  return Math.max(...gaps.map((row, c) => row[partners[c]]));
+}
 
 function expectSound({ assignments, summary }) {
   for (const { cluster, confidence, anomaly } of assignments) {
@@ -43,10 +86,17 @@ export function describeConformance(entry) {
   const brief = { ...usual, param: 'iterations' in entry.params ? { iterations: FEW_ITERATIONS } : {} };
 
   describe(`${entry.id} conforms`, () => {
-    let reference;
+    const reference = [];
+    let snapshot, saved, onWasm;
     beforeAll(async () => {
       await useBackend('wasm');
-      reference = (await clusterAll(frames, brief)).map(published);
+      const clusterer = clustererOf(brief);
+      for (const frame of frames) {
+        snapshot = clusterer.snapshot('simulated');
+        saved = structuredClone(snapshot);
+        reference.push(published(await clusterer.update(frame)));
+      }
+      onWasm = await fitDirectly(entry, usual);
     });
 
     it('finds planted types despite gaps, absent views and signed values, and keeps their ids', async () => {
@@ -54,6 +104,12 @@ export function describeConformance(entry) {
       clusterings.forEach(expectSound);
       expect(scoreClusters(typesOf(frames[1]), clustersOf(clusterings[1])).ari).toBeGreaterThan(0.6);
       expect(clustersOf(clusterings[1])).toEqual(clustersOf(clusterings[0]));
+    });
+
+    it('joins what two views say, whatever their units, signs and grids', async () => {
+      const { frame, types } = complementaryViews();
+      const clustering = await clustererOf(usual).update(frame);
+      expect(scoreClusters(types, clustersOf(clustering)).ari).toBeGreaterThan(0.7);
     });
 
     it('repeats itself for a seed, whatever lies under the mask, and leaks no tensor', async () => {
@@ -70,13 +126,11 @@ export function describeConformance(entry) {
       expect(reversed.assignments.toReversed()).toEqual(reference[0].filter(({ type }) => type === 'assignment'));
     });
 
-    it('continues identically from a saved state', async () => {
-      const [first, second] = [clustererOf(brief), clustererOf(brief)];
-      for (const frame of frames.slice(0, 2)) await first.update(frame);
-      const saved = structuredClone(first.snapshot('simulated'));
-      expect(saved).toStrictEqual(first.snapshot('simulated'));
-      second.restore('simulated', saved);
-      expect(published(await second.update(structuredClone(frames[2])))).toEqual(reference[2]);
+    it('continues identically from a saved state, which is plain data that a fit leaves unchanged', async () => {
+      expect(saved).toStrictEqual(snapshot);
+      const restored = clustererOf(brief);
+      restored.restore('simulated', structuredClone(saved));
+      expect(published(await restored.update(structuredClone(frames[2])))).toEqual(reference[2]);
     });
 
     it('copes with stations and variables that come and go, and with fewer stations than clusters', async () => {
@@ -98,28 +152,46 @@ export function describeConformance(entry) {
       expectSound(await clustererOf(brief).update(frame));
     });
 
-    it(`gives memberships that are probabilities${entry.monotone ? ', and never raises its objective' : ''}`, async () => {
-      const { objectives, memberships } = await fitDirectly(entry, usual, 25);
-      expect(memberships.data.every((share) => share >= 0)).toBe(true);
-      expect(memberships.data.reduce((sum, share) => sum + share)).toBeCloseTo(frames[0].stations.length, 3);
-      if (!entry.monotone) return;
-      objectives.slice(1).forEach((objective, i) => {
-        expect(objective).toBeLessThanOrEqual(objectives[i] + 1e-4 * Math.abs(objectives[i]));
-      });
+    it('keeps its constraints', () => {
+      const { memberships, state, viewWeights = [] } = onWasm;
+      expect(memberships.rows).toBe(frames[0].stations.length);
+      for (let j = 0; j < memberships.rows; j++) {
+        expect(rowOf(memberships, j).reduce((sum, share) => sum + share)).toBeCloseTo(1, 5);
+      }
+      expect(Math.min(...memberships.data, ...viewWeights)).toBeGreaterThanOrEqual(0);
+      for (const name of entry.nonNegative ?? []) {
+        const entries = [...fieldsOf(state)].flatMap(([key, matrix]) => (key === name ? [...matrix.data] : []));
+        expect(Math.min(...entries), name).toBeGreaterThanOrEqual(0);
+        expect(Math.max(...entries), name).toBeGreaterThan(0);
+      }
     });
 
-    it.runIf(hasNative)('agrees between the backends', async () => {
-      const onWasm = await fitDirectly(entry, usual, FEW_ITERATIONS);
-      await useBackend('node');
-      const onNode = await fitDirectly(entry, usual, FEW_ITERATIONS).finally(() => useBackend('wasm'));
-      const gaps = onNode.memberships.data.map((share, at) => Math.abs(share - onWasm.memberships.data[at]));
-      expect(Math.max(...gaps)).toBeLessThan(0.02);
+    if (entry.monotone) {
+      it('never raises its objective', () => {
+        const { objectives } = onWasm;
+        expect(objectives.length).toBeGreaterThan(1);
+        objectives.slice(1).forEach((objective, i) => {
+          expect(objective).toBeLessThanOrEqual(objectives[i] + 1e-4 * Math.abs(objectives[i]));
+        });
+      });
+    }
+
+    describeGiven(hasNative, 'tfjs-node (npm run setup:native)', `${entry.id} on node`, () => {
+      it('agrees with WASM, and leaks no tensor', async () => {
+        await useBackend('node');
+        const before = tf.memory().numTensors;
+        const onNode = await fitDirectly(entry, usual);
+        expect(tf.memory().numTensors).toBe(before);
+        expect(largestGap(onNode.memberships, onWasm.memberships)).toBeLessThan(0.02);
+        const [ours, theirs] = [onNode, onWasm].map(({ objectives }) => objectives.at(-1) ?? 0);
+        expect(Math.abs(ours - theirs)).toBeLessThanOrEqual(0.01 * Math.abs(theirs));
+      });
     });
   });
 }
 
-async function fitDirectly(entry, { clusters, labels, coordinates }, iterations) {
-  const wanted = Object.entries({ iterations, tolerance: 0 }).filter(([name]) => name in entry.params);
+async function fitDirectly(entry, { clusters, labels, coordinates }) {
+  const wanted = Object.entries({ iterations: SOME_ITERATIONS, tolerance: 0 }).filter(([name]) => name in entry.params);
   const params = checkParams(entry, Object.fromEntries(wanted));
   const context = { clusters, chooseClusters: false, params, random: seededRandom(0), labels, coordinates };
   return (await entry.load())(frames[0], { ...context, pause: async () => {} });

@@ -48,6 +48,7 @@ export const functionalMethods = [
     summary: 'Spline factorization of several views with gaps, tied by a consensus',
     citation: 'Zhao (2024), chapter 5',
     params: aimfcParams,
+    nonNegative: ['U', 'V', 'consensus'],
     monotone: true,
     load: async () => (await import('./aimfc.js')).aimfc,
   }),
@@ -57,6 +58,7 @@ export const functionalMethods = [
     summary: 'Spline factorization with smooth curves and orthogonal loadings',
     citation: 'Gao, Huang and Wang (2020)',
     params: fnmfParams,
+    nonNegative: ['V'],
     load: async () => (await import('./fnmf.js')).fnmf,
   }),
   defineMethod({
@@ -74,6 +76,7 @@ export const functionalMethods = [
     summary: 'Spline factorization on a neighbour graph that resists bad stations',
     citation: 'Zhao (2024), chapter 4',
     params: frmnmfParams,
+    nonNegative: ['W', 'V'],
     maxStations: 5000,
     monotone: true,
     load: async () => (await import('./frmnmf.js')).frmnmf,
