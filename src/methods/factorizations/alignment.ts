@@ -30,32 +30,35 @@ export class Alignment {
     this.#views = views.map((view) => ({ view: new ShiftableView(view.grid, view), firstRow: view.firstRow }));
     this.unit = Math.min(...this.#views.map(({ view }) => view.step));
     this.#coverage = this.lags.map((_, j) => views.reduce((sum, { counts }) => sum + counts[j], 0) / bins);
-    const [values, slopes, weights] = [0, 1, 2].map(() => new Float64Array(bins));
-    this.#reading = { values, slopes, weights };
+    const [values, slopes, weights, weightSlopes] = [0, 1, 2, 3].map(() => new Float64Array(bins));
+    this.#reading = { values, slopes, weights, weightSlopes };
   }
 
   /** The arrays are reused by the next call. The weights' sum is fixed, or sliding out of the window would pay. */
   read(station: number, lag = this.lags[station]): UnitReading {
     for (const { view, firstRow } of this.#views) view.read(station, lag, this.unit, this.#reading, firstRow);
-    const { values, slopes, weights } = this.#reading;
+    const { values, slopes, weights, weightSlopes } = this.#reading;
     let total = 0;
     let squares = 0;
-    let growth = 0;
+    let totalSlope = 0;
+    let squaresSlope = 0;
     for (let i = 0; i < values.length; i++) {
       total += weights[i];
       squares += weights[i] * values[i] * values[i];
-      growth += weights[i] * values[i] * slopes[i];
+      totalSlope += weightSlopes[i];
+      squaresSlope += values[i] * (2 * weights[i] * slopes[i] + weightSlopes[i] * values[i]);
     }
     const amplitude = squares > 0 ? Math.sqrt(squares / total) : 0;
-    const [shrink, along] = squares > 0 ? [1 / amplitude, growth / squares] : [0, 0];
-    const share = total > 0 ? this.#coverage[station] / total : 0;
+    const [share, fading] = total > 0 ? [this.#coverage[station] / total, totalSlope / total] : [0, 0];
+    const [shrink, along] = squares > 0 ? [1 / amplitude, (squaresSlope / squares - fading) / 2] : [0, 0];
     for (let i = 0; i < values.length; i++) {
       // The paper's Jacobian overlooks the scaling, which removes the part of the slope that lies along the curve.
       slopes[i] = (slopes[i] - along * values[i]) * shrink;
       values[i] *= shrink;
+      weightSlopes[i] = (weightSlopes[i] - fading * weights[i]) * share;
       weights[i] *= share;
     }
-    return { values, slopes, weights, amplitude };
+    return { values, slopes, weights, weightSlopes, amplitude };
   }
 
   /** The station's term of the objective. Infinite for a lag that leaves none of its readings in the window. */
@@ -74,11 +77,12 @@ export class Alignment {
     const lag = this.lags[station];
     const reading = this.read(station);
     const before = this.cost(reading, lag, model);
-    const { values, slopes, weights } = reading;
+    const { values, slopes, weights, weightSlopes } = reading;
     let pull = -this.limits.gamma * lag;
     let curvature = this.limits.gamma;
     for (let i = 0; i < values.length; i++) {
-      pull += weights[i] * slopes[i] * (model[i] - values[i]);
+      const error = model[i] - values[i];
+      pull += error * (weights[i] * slopes[i] - (weightSlopes[i] * error) / 2);
       curvature += weights[i] * slopes[i] * slopes[i];
     }
     let step = this.bounded(lag + pull / curvature) - lag;

@@ -32,7 +32,7 @@ export type SnmfBcsParams = Settings<typeof snmfBcsParams>;
 
 const levelNoiseParams = {
   start,
-  floor: real(1e-6, 1).default(0.01).describe("readings count as at least this share of their variable's mean"),
+  floor: real(1e-6, 1).default(0.05).describe("readings count as at least this share of their variable's mean"),
   ...stoppingParams(500, 1e-4),
 };
 export type LevelNoiseParams = Settings<typeof levelNoiseParams>;
@@ -73,7 +73,7 @@ const plnmfParams = {
   start,
   regions: integer(1, 20).default(2).describe('number of regions, each with curves of its own'),
   by: choice('curves', 'sites').default('curves').describe('what the regions are drawn from; sites need --stations'),
-  alpha: real(1e-6, 1e6).default(1).describe('weight that ties regional curves to the global ones, in stations'),
+  alpha: real(0, 1e6).default(1).describe('weight that ties regional curves to the global ones, in stations'),
   beta: real(0, 1e6).default(0.1).describe('weight of the global fit against the regional ones'),
   ...stoppingParams(200, 1e-4),
 };
@@ -91,7 +91,7 @@ export const factorizationMethods: MethodEntry[] = [
   defineMethod({
     id: 'onmf-a',
     kind: 'clustering',
-    summary: 'Clusters by the time at which a station is most active, from NMF with orthogonal curves',
+    summary: 'NMF with orthogonal curves, which split the window into periods that hardly overlap',
     citation: 'Choi (2008)',
     params: onmfParams,
     load: async () => (await import('./onmf.js')).onmfA,

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { sumOfSquares, times, transposedTimes } from '../shared/factor-algebra.js';
 import { type Factors, factorization, type Rules } from '../shared/factorization.js';
+import { curveCoordinates } from '../shared/read-out.js';
 import type { Stack } from '../shared/stack.js';
 import type { IonmfParams } from './catalog.js';
 import { fitted, multiplyDamped, residuals } from './steps.js';
@@ -47,6 +48,8 @@ export const ionmfRules: Rules<IonmfParams, { binWeights: tf.Tensor2D; identity:
     const penalty = sumOfSquares(tf.concat(byView(W, stack).map(({ gram }) => tf.sub(gram, identity))));
     return { tensors: { W, V }, objective: tf.add(tf.div(error, n), tf.mul(penalty, alpha)) };
   },
+  // Spare curves split a type's loadings at will, so stations are compared by their fitted curves.
+  read: ({ W, V }) => ({ features: curveCoordinates(W, V) }),
 };
 
 export const ionmf = factorization(ionmfRules);

@@ -11,7 +11,7 @@ import { residuals, unitColumns, withUnitCurves, withUnitLoadings } from './step
  *
  *     min  ||Y - W V^T||^2,   W, V >= 0,   with V^T V = I (onmf) or W^T W = I (onmf-a)
  *
- * Each iteration fills the gaps from the model. A station joins the curve that makes up most of its fit.
+ * Each iteration fills the gaps from the model. In onmf, a station joins the curve that makes up most of its fit.
  */
 
 type OnmfRules = Rules<FactorizationParams, object, Factors>;
@@ -34,8 +34,6 @@ const solve: OnmfRules['solve'] = (start, step, problem) =>
     return Math.sqrt(moved / size) <= STEPS_PER_CHECK * problem.params.tolerance;
   });
 
-const read: OnmfRules['read'] = (factors) => ({ weights: contributions(factors, 1) });
-
 export const onmfRules: OnmfRules = {
   begin: withUnitLoadings,
   step({ W, V }, problem) {
@@ -45,7 +43,7 @@ export const onmfRules: OnmfRules = {
     return { tensors: { W, V }, objective: sumOfSquares(residuals({ W, V }, problem)) };
   },
   solve,
-  read,
+  read: (factors) => ({ weights: contributions(factors, 1) }),
 };
 
 export const onmfARules: OnmfRules = {
@@ -57,7 +55,8 @@ export const onmfARules: OnmfRules = {
     return { tensors: { W, V }, objective: sumOfSquares(residuals({ W, V }, problem)) };
   },
   solve,
-  read,
+  // Orthogonal curves share out the window's bins, so the largest loading would mostly name the longest share.
+  read: ({ V }) => ({ features: V }),
 };
 
 export const onmf = factorization(onmfRules);

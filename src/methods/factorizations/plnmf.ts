@@ -1,10 +1,19 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Dense, tabulate } from '../../math/dense.js';
+import { centresOf } from '../../math/kmeans.js';
 import { toTensor } from '../../math/spline-statistics.js';
 import type { Method } from '../method.js';
 import { multiply } from '../shared/descend.js';
 import { sumOfSquares, times } from '../shared/factor-algebra.js';
-import { type FactorizationState, type Factors, factorization, type Rules } from '../shared/factorization.js';
+import { coldStart } from '../shared/factor-starts.js';
+import {
+  type FactorizationState,
+  type Factors,
+  factorization,
+  type Problem,
+  type Rules,
+} from '../shared/factorization.js';
+import { stackedCurves } from '../shared/stack.js';
 import type { PlnmfParams } from './catalog.js';
 import { type Regions, regionsOf } from './regions.js';
 import { fitted, nextLoadings, residuals } from './steps.js';
@@ -21,10 +30,26 @@ import { fitted, nextLoadings, residuals } from './steps.js';
 
 type Tensors = Factors & { G: tf.Tensor2D; H: tf.Tensor2D };
 
+/** A cold start from each station's departure from its region, lest the curves stand for regions and not for types. */
+function startAcrossRegions(problem: Problem<PlnmfParams> & Pick<Regions, 'regions'>): Factors {
+  const { stack, regions, clusters, params, random } = problem;
+  const curves = stackedCurves(stack);
+  const { rows: n, columns: m, data } = curves;
+  const [regional, global] = [centresOf(curves, regions, params.regions), centresOf(curves, new Int32Array(n), 1)];
+  const levelled = tabulate(n, m, (j, i) =>
+    Math.max(0, data[j * m + i] - regional.data[regions[j] * m + i] + global.data[i]),
+  );
+  const { W, V } = coldStart(levelled, clusters, params.start, random);
+  return { W: toTensor(W), V: toTensor(V) };
+}
+
 export function plnmfRules(previous?: Regions): Rules<PlnmfParams, { regions: Int32Array }, Tensors> {
   return {
     prepare: (problem) => ({ regions: regionsOf(problem.stack, problem, previous) }),
-    begin({ W: G, V: H }, { regions, clusters: k, params: { regions: count } }) {
+    begin(start, problem) {
+      const { regions, clusters: k, isWarm, params } = problem;
+      const count = params.regions;
+      const { W: G, V: H } = isWarm || params.by === 'curves' ? start : startAcrossRegions(problem);
       const own = tabulate(regions.length, count * k, (j, column) => Number(Math.floor(column / k) === regions[j]));
       return { W: tf.tile(G, [1, count]), V: tf.mul(tf.tile(H, [1, count]), toTensor(own)), G, H };
     },

@@ -7,6 +7,7 @@ export interface Reading {
   readonly slopes: Float64Array;
   /** About 1 among observed bins; fades to 0 in a gap and beyond the window. */
   readonly weights: Float64Array;
+  readonly weightSlopes: Float64Array;
 }
 
 /** Splines beyond either end of the grid, so that all four exist wherever one of them meets a bin. */
@@ -46,7 +47,8 @@ export class ShiftableView {
   }
 
   /** Reads a station at each bin's time plus `lag` times `unit`, into `reading` from `firstRow` on. */
-  read(station: number, lag: number, unit: number, { values, slopes, weights }: Reading, firstRow: number): void {
+  read(station: number, lag: number, unit: number, reading: Reading, firstRow: number): void {
+    const { values, slopes, weights, weightSlopes } = reading;
     const [sums, counts, positions, size] = [this.#sums, this.#counts, this.#positions, this.#size];
     const rate = unit / this.step;
     let phase = 0;
@@ -75,6 +77,7 @@ export class ShiftableView {
       values[row] = isSeen ? sum / count : 0;
       slopes[row] = isSeen ? (rate * (sumSlope - values[row] * countSlope)) / count : 0;
       weights[row] = isSeen ? count : 0;
+      weightSlopes[row] = isSeen ? rate * countSlope : 0;
     }
   }
 }

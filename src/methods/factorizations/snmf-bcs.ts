@@ -1,11 +1,13 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { type Dense, squaredDistance, tabulate } from '../../math/dense.js';
 import { median } from '../../math/median.js';
 import { toTensor } from '../../math/spline-statistics.js';
 import { multiply } from '../shared/descend.js';
 import { columnNorms, sumOfSquares, times, transposedTimes } from '../shared/factor-algebra.js';
-import { balanced } from '../shared/factor-starts.js';
+import { balanced, coldStart } from '../shared/factor-starts.js';
 import { type Factors, factorization, type Rules } from '../shared/factorization.js';
 import type { FactorPair } from '../shared/nndsvd.js';
+import { stackedCurves } from '../shared/stack.js';
 import type { SnmfBcsParams } from './catalog.js';
 import { fitted, type Masked, nextLoadings, residuals, withUnitCurves } from './steps.js';
 
@@ -20,6 +22,8 @@ import { fitted, type Masked, nextLoadings, residuals, withUnitCurves } from './
 
 /** Bounds the weight of a station that is fitted exactly. */
 const XI = 1e-4;
+/** The anomaly of a station with twice the usual error. */
+const BROKEN = 0.5;
 
 /** Equation 25, with the penalty's own gradient in place of the printed one, which has half its weight. */
 function nextDistinctCurves({ W, V }: Factors, data: Masked, lambda: number): tf.Tensor2D {
@@ -39,8 +43,28 @@ function residualAnomaly({ W, V }: FactorPair, data: Masked): Float64Array {
   return Float64Array.from(errors, (error) => Math.max(0, 1 - usual / error));
 }
 
+/**
+ * Draws points in towards the median point, until none is farther from it than `reachOf(distances)`. The start and the
+ * read-out minimize squares, and would otherwise give a broken station a curve or a cluster of its own.
+ */
+function reinedIn(points: Dense, reachOf: (distances: Float64Array) => number): Dense {
+  const { rows, columns, data } = points;
+  const centre = tabulate(1, columns, (_, c) => median(tabulate(rows, 1, (j) => data[j * columns + c]).data));
+  const distances = tabulate(rows, 1, (j) => Math.sqrt(squaredDistance(points, j, centre, 0))).data;
+  // Where most stations are identical, the others are all there is to tell apart.
+  const reach = reachOf(distances) || Infinity;
+  const kept = distances.map((distance) => Math.min(1, reach / distance));
+  return tabulate(rows, columns, (j, c) => centre.data[c] + kept[j] * (data[j * columns + c] - centre.data[c]));
+}
+
+const upperQuartile = (values: Float64Array) => values.slice().sort()[Math.floor(0.75 * values.length)];
+
 export const snmfBcsRules: Rules<SnmfBcsParams, object, Factors> = {
-  begin: withUnitCurves,
+  begin(start, { isWarm, stack, clusters, params, random }) {
+    if (isWarm) return withUnitCurves(start);
+    const { W, V } = coldStart(reinedIn(stackedCurves(stack), upperQuartile), clusters, params.start, random);
+    return withUnitCurves({ W: toTensor(W), V: toTensor(V) });
+  },
   step({ W, V }, problem) {
     const lambda = problem.params.lambda * Math.sqrt(W.shape[0]);
     V = nextLoadings({ W, V }, problem);
@@ -49,7 +73,12 @@ export const snmfBcsRules: Rules<SnmfBcsParams, object, Factors> = {
     const errors = tf.sum(columnNorms(residuals(tensors, problem)));
     return { tensors, objective: tf.mul(tf.add(errors, tf.mul(cosines, lambda)), 0.5) };
   },
-  read: (factors, problem) => ({ features: balanced(factors).V, anomaly: residualAnomaly(factors, problem) }),
+  read(factors, problem) {
+    const anomaly = residualAnomaly(factors, problem);
+    const farthestHealthy = (distances: Float64Array) =>
+      distances.reduce((most, distance, j) => (anomaly[j] > BROKEN ? most : Math.max(most, distance)), 0);
+    return { features: reinedIn(balanced(factors).V, farthestHealthy), anomaly };
+  },
 };
 
 export const snmfBcs = factorization(snmfBcsRules);
