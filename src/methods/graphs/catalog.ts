@@ -1,6 +1,7 @@
 import { choice, integer, real, type Settings } from '../../setting.js';
 import { defineMethod, type MethodEntry } from '../method.js';
 import { basisParam, stoppingParams } from '../shared/params.js';
+import { startParam } from '../shared/start-param.js';
 
 const basis = basisParam(30);
 const neighbours = integer(1, 200);
@@ -29,6 +30,25 @@ const slsnmfParams = {
   ...stoppingParams(500, 1e-7),
 };
 export type SlsnmfParams = Settings<typeof slsnmfParams>;
+
+const mmNmf2Params = {
+  basis,
+  neighbours: neighbours.default(20).describe("stations that may take part in a station's sparse code"),
+  lasso: real(1e-9, 1).default(0.01).describe("weight of the codes' 1-norm"),
+  eta: real(0, 1e6).default(1).describe('how firmly the loadings keep the relations in the codes'),
+  zeta: real(1e-9, 1e6)
+    .optional()
+    .describe("weight of the curves' squared norm; by default the largest scaled reading"),
+  start: startParam('nndsvdar'),
+  ...stoppingParams(300, 1e-4),
+};
+export type MmNmf2Params = Settings<typeof mmNmf2Params>;
+
+const mmNmfParams = {
+  ...mmNmf2Params,
+  lambda: real(0, 1e6).default(0.01).describe("weight of the squared sum of a station's loadings"),
+};
+export type MmNmfParams = Settings<typeof mmNmfParams>;
 
 const dgefParams = {
   basis,
@@ -91,6 +111,26 @@ export const graphMethods: MethodEntry[] = [
     maxStations: 500,
     monotone: true,
     load: async () => (await import('./slsnmf.js')).slsnmf,
+  }),
+  defineMethod({
+    id: 'mm-nmf',
+    kind: 'clustering',
+    summary: 'Sparse NMF that keeps how each station is made up of a few peers',
+    citation: 'Shen (2014), chapter 4',
+    params: mmNmfParams,
+    maxStations: 2000,
+    monotone: true,
+    load: async () => (await import('./mm-nmf.js')).mmNmf,
+  }),
+  defineMethod({
+    id: 'mm-nmf2',
+    kind: 'clustering',
+    summary: 'As mm-nmf, without the pull towards sparse loadings',
+    citation: 'Shen (2014), chapter 4',
+    params: mmNmf2Params,
+    maxStations: 2000,
+    monotone: true,
+    load: async () => (await import('./mm-nmf.js')).mmNmf2,
   }),
   defineMethod({
     id: 'dgef',

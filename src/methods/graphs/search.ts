@@ -14,6 +14,12 @@ export interface GraphState extends Geometry {
   readonly memberships: Dense;
 }
 
+interface GraphParams {
+  readonly basis: number;
+  readonly iterations: number;
+  readonly neighbours?: number;
+}
+
 export type Solution = Omit<Fit, 'state'>;
 
 /** One window's problem. Starts are stations x clusters, positive, with rows that sum to 1. */
@@ -28,10 +34,11 @@ export interface Solver {
 const LIFT = 0.2;
 /** A fresh solution replaces the running one only if its objective is at most this share of the other's. */
 const CLEARLY_BETTER = 0.98;
+/** In the graph of the normalized cut, for a method that has no such graph of its own. */
 const CUT_NEIGHBOURS = 10;
 
 /** A method that sees the stations as points, whose distances are remembered from window to window. */
-export function graphMethod<Params extends { basis: number; iterations: number }>(
+export function graphMethod<Params extends GraphParams>(
   solverOf: (points: Dense, context: FitContext<Params>, frame: Frame) => Solver,
 ): Method<Params, GraphState> {
   return async (frame, context, previous) => {
@@ -53,9 +60,10 @@ export function startOf(clusters: Int32Array, k: number): Dense {
   return asMemberships(tabulate(clusters.length, k, (j, c) => LIFT + (clusters[j] === c ? 1 : 0)));
 }
 
-async function* usualStarts(points: Dense, { clusters: k, random }: FitContext<unknown>): AsyncGenerator<Dense> {
+async function* usualStarts(points: Dense, context: FitContext<GraphParams>): AsyncGenerator<Dense> {
+  const { clusters: k, params, random } = context;
   yield startOf(kmeans(points, k, random).clusters, k);
-  yield startOf(normalizedCut(neighbourGraph(nearestNeighbours(points, CUT_NEIGHBOURS)), k, random), k);
+  yield startOf(normalizedCut(neighbourGraph(nearestNeighbours(points, params.neighbours ?? CUT_NEIGHBOURS)), k, random), k);
 }
 
 async function bestOf(solver: Solver, starts: AsyncIterable<Dense>, iterations: number): Promise<Solution> {
