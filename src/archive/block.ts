@@ -57,16 +57,18 @@ export function curveFitter(grid: ArrayLike<number>, { windowMs, binMs, basis }:
   const unit = Math.sqrt(bins.length);
   return (values: ArrayLike<number>): Float32Array | undefined => {
     const means = new Float64Array(bins.length).fill(Number.NaN);
-    const touched = new Set<number>();
+    let [touched, lastPart] = [0, -1];
     for (let point = 0, count = 0, last = -1; point < points; point++) {
       if (Number.isNaN(values[point])) continue;
       const bin = binOf[point];
       count = bin === last ? count + 1 : 1;
       means[bin] = count === 1 ? values[point] : means[bin] + (values[point] - means[bin]) / count;
-      touched.add(Math.floor((bin * parts) / bins.length));
+      const part = Math.floor((bin * parts) / bins.length);
+      if (part !== lastPart) touched++;
+      lastPart = part;
       last = bin;
     }
-    if (2 * touched.size < parts) return undefined;
+    if (2 * touched < parts) return undefined;
     const curve = new Float32Array(smoother.coordinatesOf(means).map((value) => value / unit));
     return curve.every(Number.isFinite) ? curve : undefined;
   };

@@ -27,7 +27,7 @@ export async function openArchive(folder: string, options: Options<typeof reader
 export async function writeArchive(
   folder: string,
   options: Options<typeof writerOptions> = {},
-): Promise<Pick<ArchiveWriter, 'append' | 'close'>> {
+): Promise<Pick<ArchiveWriter, 'append' | 'size' | 'close'>> {
   const { ArchiveWriter } = await import('./writer.js');
   return ArchiveWriter.open(folder, checkOptions(writerOptions, options));
 }

@@ -89,6 +89,11 @@ export class ArchiveWriter {
     return this.#contents;
   }
 
+  /** How many station-windows it holds. */
+  get size(): number {
+    return countRows(this.#contents.blocks);
+  }
+
   /** Resolves once the windows are on the disk. Curves that the archive already has are left as they are. */
   append(...frames: Frame[]): Promise<void> {
     const appended = this.#lastAppend.then(() => this.#append(frames));
