@@ -26,6 +26,7 @@ configure(
   async (config) => {
     const runtime = await startRuntime(config);
     await (await import('../pipeline/run.js')).run(config, runtime);
+    runtime.events.complete();
   },
 );
 

@@ -9,7 +9,7 @@ export interface Coordinates {
   readonly lat: number;
 }
 
-/** Another network or season whose types are known. Its curves are one cycle long, and every station has a label. */
+/** Another network or season whose types are known. Its curves are one cycle long. */
 export interface Source {
   readonly frame: Frame;
   readonly labels: ReadonlyMap<string, string>;

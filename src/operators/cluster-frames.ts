@@ -9,7 +9,8 @@ import { pacedMap } from './pace.js';
 
 const clusterSettings = { ...methodSettings, ...backendSettings };
 
-export type ClusterOptions = Options<typeof clusterSettings> & Pick<ClustererOptions, 'labels' | 'coordinates'>;
+export type ClusterOptions = Options<typeof clusterSettings> &
+  Pick<ClustererOptions, 'labels' | 'coordinates' | 'source'>;
 
 /**
  * Clusters each frame, starting from its network's previous one, so that cluster ids keep their meaning. tfjs has one
@@ -19,11 +20,11 @@ export type ClusterOptions = Options<typeof clusterSettings> & Pick<ClustererOpt
  * frames.pipe(clusterFrames({ clusters: 3 })).subscribe(({ changes }) => console.log(changes));
  */
 export function clusterFrames(options: ClusterOptions = {}): OperatorFunction<Frame, Clustering> {
-  const { labels, coordinates, ...given } = options;
+  const { labels, coordinates, source: known, ...given } = options;
   const settings = checkOptions(clusterSettings, given);
   return (source) =>
     defer(() => {
-      const clusterer = new Clusterer({ ...settings, labels, coordinates });
+      const clusterer = new Clusterer({ ...settings, labels, coordinates, source: known });
       let backend: Promise<unknown> | undefined;
       return source.pipe(
         clusterWith(async (frame) => {

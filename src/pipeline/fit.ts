@@ -25,20 +25,29 @@ export async function fit(config: FitConfig, runtime: Runtime): Promise<void> {
   const clustering = await runtime.cluster(new Clusterer(model), tableFrame(ids, views, config.network));
   const output = await openOutput(config);
   await output.write(clustering).finally(() => output.close());
-  if (classes) logScores(classes, clustering, runtime);
+  if (classes) logScores(classes, clustering, model.labels, runtime);
   if (config.report) {
     await (await import('../monitoring/report.js')).writeReport(config.report, clustering, model.coordinates);
     runtime.log.info(`Wrote the report to ${config.report}.`);
   }
 }
 
-function logScores(classes: readonly (string | undefined)[], { assignments }: Clustering, { log }: Runtime): void {
-  const known = [...assignments.keys()].filter((j) => classes[j] !== undefined);
+/** Stations whose label was given would flatter the scores, so they are left out. */
+function logScores(
+  classes: readonly (string | undefined)[],
+  { assignments }: Clustering,
+  given: ReadonlyMap<string, string> | undefined,
+  { log }: Runtime,
+): void {
+  const known = [...assignments.keys()].filter((j) => classes[j] !== undefined && !given?.has(assignments[j].station));
   if (known.length === 0) return;
   const scores = scoreClusters(
     known.map((j) => classes[j]),
     known.map((j) => assignments[j].cluster),
   );
   const figures = Object.entries(scores).map(([name, score]) => `${name.toUpperCase()} ${score.toFixed(3)}`);
-  log.info({ scores }, `Against the label column: ${figures.join(', ')}.`);
+  log.info(
+    { scores },
+    `Against the label column${given ? ', without the stations of --labels' : ''}: ${figures.join(', ')}.`,
+  );
 }

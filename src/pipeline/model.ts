@@ -1,22 +1,40 @@
 import { readCoordinates, readLabels } from '../connectors/files/tables.js';
 import { useBackend } from '../math/backend.js';
 import { checkFilling, type FillRequest } from '../methods/filling/settings.js';
+import type { SourceParams } from '../methods/labelling/catalog.js';
+import { checkParams } from '../methods/params.js';
+import { findMethod } from '../methods/registry.js';
 import type { InputSettings } from '../readings/settings.js';
 import { Clusterer, type ClustererOptions } from '../tracking/clusterer.js';
+import { watchLabels } from './label-watch.js';
 import type { Runtime } from './runtime.js';
 import type { ClusteringSettings } from './settings.js';
+import { readSource } from './source.js';
 
 /** Reads the files that the settings name, checks the method's options, and only then loads a backend. */
 export async function prepareModel(
   settings: ClusteringSettings & Partial<InputSettings & FillRequest>,
-  { hooks, log }: Runtime,
+  runtime: Runtime,
 ): Promise<ClustererOptions> {
+  const { hooks, log } = runtime;
   const labels = settings.labels === undefined ? undefined : await readLabels(settings.labels, settings, hooks);
   const coordinates =
     settings.stations === undefined ? undefined : await readCoordinates(settings.stations, settings, hooks);
   const { clusters, method, param, seed, minCoverage } = settings;
-  const options = { clusters, method, param, seed, minCoverage, labels, coordinates, ...checkFilling(settings) };
+  const source = await readSource(checkParams(findMethod(method), param) as SourceParams, settings, runtime);
+  const options = {
+    clusters,
+    method,
+    param,
+    seed,
+    minCoverage,
+    labels,
+    coordinates,
+    source,
+    ...checkFilling(settings),
+  };
   Clusterer.check(options);
+  watchLabels(options, settings.labels, runtime);
   const { name, reason } = await useBackend(settings.backend);
   log.info({ backend: name }, `Computing on the ${name} backend: ${reason}.`);
   return options;

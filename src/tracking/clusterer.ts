@@ -10,6 +10,7 @@ import type { methodSettings } from '../methods/settings.js';
 import type { Settings } from '../setting.js';
 import type { Frame } from '../windows/frame.js';
 import { type Clustering, describeClustering } from './clustering.js';
+import { checkLabels } from './label-checks.js';
 import { timeSlicer } from './pause.js';
 import { Screen } from './screening.js';
 import { Tracker, type TrackerState } from './tracker.js';
@@ -50,7 +51,8 @@ export class Clusterer {
   constructor(options: ClustererOptions) {
     this.#entry = findMethod(options.method);
     this.#params = checkParams(this.#entry, options.param);
-    this.#options = { ...options, clusters: clustersFor(this.#entry, options) };
+    const labels = options.labels ?? (options.source && new Map()); // With a source, too, assignments carry labels.
+    this.#options = { ...options, labels, clusters: clustersFor(this.#entry, options) };
     this.#filler = fillerOf(options);
     this.#pause = options.pause ?? timeSlicer();
   }
@@ -124,12 +126,10 @@ export class Clusterer {
 }
 
 /** With `auto`, labels imply a number of clusters for a method that cannot choose one. */
-function clustersFor(entry: MethodEntry, { clusters, labels }: ClustererOptions): number | 'auto' {
-  if (entry.kind === 'labelling' && !labels) {
-    throw new InputError(`Method ${entry.id} learns from known stations. Name some with --labels FILE.`);
-  }
-  if (clusters !== 'auto' || entry.choosesClusters) return clusters;
-  if (labels) return new Set(labels.values()).size;
+function clustersFor(entry: MethodEntry, options: ClustererOptions): number | 'auto' {
+  const classes = checkLabels(entry, options);
+  if (options.clusters !== 'auto' || entry.choosesClusters) return options.clusters;
+  if (classes > 1) return classes;
   throw new InputError(`Method ${entry.id} cannot choose the number of clusters. Set --clusters N.`);
 }
 

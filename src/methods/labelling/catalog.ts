@@ -14,7 +14,7 @@ const ngeParams = {
   rank: rank.optional().describe('number of factors; by default 4 more than twice the number of labels'),
   kept: integer(1, 200).optional().describe('how many of the most discriminating factors decide; by default all'),
   fidelity: weight.default(1).describe('weight of the fit to the curves, against the graphs of the labels'),
-  ...stoppingParams(300, 1e-4),
+  ...stoppingParams(100, 1e-3),
 };
 export type NgeParams = Settings<typeof ngeParams>;
 
@@ -36,7 +36,7 @@ const nmfsvmParams = {
   rank: rank.default(12),
   cost,
   fidelity: weight.default(10).describe('weight of the fit to the curves, against the margin'),
-  ...stoppingParams(100, 1e-3),
+  ...stoppingParams(30, 1e-3),
 };
 export type NmfsvmParams = Settings<typeof nmfsvmParams>;
 

@@ -1,26 +1,25 @@
-import { type Dense, rowOf, tabulate } from '../../math/dense.js';
-import { degreesOf, type Graph, graphProduct, neighbourGraph } from '../../math/graph.js';
-import { linearKernel } from '../../math/kernels.js';
-import { nearestNeighbours } from '../../math/neighbours.js';
-import { linearScores } from '../../math/svm.js';
-import { asMemberships } from '../shared/read-out.js';
 import {
   asRow,
   columnMeans,
-  crossProduct,
   dot,
-  inverse,
   mapEntries,
   plus,
-  product,
   scaled,
+  scaleRows,
   softmaxRows,
   squaredNorm,
   total,
-  transposed,
   unitRows,
   withRidge,
-} from './algebra.js';
+} from '../../math/algebra.js';
+import { centreColumns, type Dense, rowOf, tabulate } from '../../math/dense.js';
+import { degreesOf, type Graph, graphProduct, neighbourGraph } from '../../math/graph.js';
+import { linearKernel } from '../../math/kernels.js';
+import { solveDefinite, squaredError } from '../../math/least-squares.js';
+import { nearestNeighbours } from '../../math/neighbours.js';
+import { linearScores } from '../../math/svm.js';
+import { crossProduct, product, transposed } from '../adaptive/linear.js';
+import { asMemberships } from '../shared/read-out.js';
 import type { DtlmParams } from './catalog.js';
 import { type Domain, domainsOf } from './domains.js';
 import { iterate, labeller, type Task } from './labeller.js';
@@ -69,10 +68,7 @@ const labelledRows = ({ classes }: Domain, F: Dense) =>
   mapEntries(F, (entry, at) => (classes[Math.floor(at / F.columns)] < 0 ? 0 : entry));
 
 /** D F */
-function byDegree(graph: Graph, F: Dense): Dense {
-  const degrees = degreesOf(graph);
-  return mapEntries(F, (entry, at) => entry * degrees[Math.floor(at / F.columns)]);
-}
+const byDegree = (graph: Graph, F: Dense) => scaleRows(F, degreesOf(graph));
 
 const positive = (F: Dense) => mapEntries(F, (entry) => Math.max(0, entry));
 const negative = (F: Dense) => positive(scaled(F, -1));
@@ -103,7 +99,7 @@ const overBoth = ([source, target]: readonly Side[], term: (side: Side) => Dense
 function classifier(sides: readonly Side[], { ridge, supervision }: Weights): Dense {
   const gram = overBoth(sides, (side) => crossProduct(side.V, labelledRows(side, side.V)));
   const targets = overBoth(sides, ({ V, Z }) => crossProduct(V, Z));
-  return product(inverse(withRidge(gram, ridge / supervision)), targets);
+  return solveDefinite(withRidge(gram, ridge / supervision), targets);
 }
 
 /** The updates that lower the objective. The paper follows them with `normalized`, which may raise it. */
@@ -127,7 +123,7 @@ export function objective({ sides, H, A }: Model, { ridge, supervision, smoothne
   const gap = (a: Dense, b: Dense) => squaredNorm(plus(asRow(columnMeans(a)), asRow(columnMeans(b)), -1));
   const own = sides.map((side) => {
     const { X, Z, U, V, Su, Sv } = side;
-    const error = squaredNorm(plus(X, linearKernel(V, linearKernel(U, H)), -1));
+    const error = squaredError(X, V, linearKernel(H, U));
     const mislabelling = squaredNorm(plus(Z, labelledRows(side, product(V, A)), -1));
     return error + supervision * mislabelling + smoothness * (roughness(Su, U) + roughness(Sv, V));
   });
@@ -136,11 +132,7 @@ export function objective({ sides, H, A }: Model, { ridge, supervision, smoothne
 
 /** The target's memberships by a linear SVM that has seen the source alone. */
 export async function sourceOnly([source, target]: readonly Domain[], pause: () => Promise<void>): Promise<Dense> {
-  const centred = (X: Dense) => {
-    const means = columnMeans(X);
-    return mapEntries(X, (entry, at) => entry - means[at % X.columns]);
-  };
-  const [Xs, Xt] = [centred(source.X), centred(target.X)];
+  const [Xs, Xt] = [centreColumns(source.X), centreColumns(target.X)];
   const cost = await costFor(Xs, { ...source, params: {}, pause });
   return membershipsOfScores(classScores(againstRest(source).map((y) => linearScores(fitMargin(Xs, y, cost), Xt))));
 }

@@ -1,5 +1,7 @@
-import { type Dense, rowOf, squaredDistance, tabulate } from '../../math/dense.js';
-import { dot, product } from './algebra.js';
+import { dot, scaled } from '../../math/algebra.js';
+import { type Dense, dense, rowOf, squaredDistance } from '../../math/dense.js';
+import { linearKernel } from '../../math/kernels.js';
+import { leadingColumns, product } from '../adaptive/linear.js';
 import type { KmmnmfParams } from './catalog.js';
 import { type Known, labeller } from './labeller.js';
 import { COSTS, choices, svmScores, validated } from './margins.js';
@@ -20,12 +22,12 @@ const NEGLIGIBLE = 1e-8;
 
 export const reconstruction: Scoring = {
   features: (_, { G, H }) => product(H, G),
-  sides: (X, H, w) => ({ U: H, V: repeated(w, X.rows) }),
+  sides: (X, H, w, R) => ({ U: H, V: repeated(w, X.rows), Z: scaled(linearKernel(H, R), Math.sqrt(dot(w, w))) }),
 };
 
 /** Phi with `Phi Phi^T ~ K`, by pivoted Cholesky (Fine and Scheinberg 2001). Exact up to MAX_FEATURES stations. */
 export function kernelFeatures(X: Dense, width: number): Dense {
-  const Phi = tabulate(X.rows, Math.min(X.rows, MAX_FEATURES), () => 0);
+  const Phi = dense(X.rows, Math.min(X.rows, MAX_FEATURES));
   const rows = Array.from({ length: X.rows }, (_, j) => rowOf(Phi, j));
   const unexplained = new Float64Array(X.rows).fill(1);
   let count = 0;
@@ -38,7 +40,7 @@ export function kernelFeatures(X: Dense, width: number): Dense {
       unexplained[j] -= row[count] ** 2;
     }
   }
-  return tabulate(X.rows, count, (j, c) => rows[j][c]);
+  return leadingColumns(Phi, count);
 }
 
 export const kmmnmf = labeller<KmmnmfParams>(async (task) => {

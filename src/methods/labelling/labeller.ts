@@ -1,11 +1,11 @@
-import { argmaxRows, centreColumns, type Dense, dense, rowOf } from '../../math/dense.js';
+import { total } from '../../math/algebra.js';
+import { argmaxRows, type Dense, dense, rowOf } from '../../math/dense.js';
 import type { Frame } from '../../windows/frame.js';
 import { positionsIn } from '../../windows/stations.js';
 import type { FitContext, Method } from '../method.js';
-import { memoryOf } from '../shared/geometry.js';
+import { memoryOf, withVariance } from '../shared/geometry.js';
 import { stationPoints } from '../shared/points.js';
 import { readOut } from '../shared/read-out.js';
-import { scaled, squaredNorm, total } from './algebra.js';
 
 /** What is known of some stations. */
 export interface Known {
@@ -55,7 +55,7 @@ export function labeller<Params extends { basis: number }>(
   return async (frame, context, previous) => {
     const { stations } = frame;
     const given = stations.map((station) => context.labels?.get(station));
-    const taught = previous ? withStandIns(given, stations, previous) : given;
+    const taught = previous ? withStandIns(given, stations, previous, new Set(context.labels?.values())) : given;
     const names = [...new Set([...taught, ...(context.source?.labels.values() ?? [])])].flatMap((n) => n ?? []).sort();
     const X = standardPoints(frame, context.params.basis);
     await context.pause();
@@ -89,10 +89,7 @@ export const numberLabels = (labels: readonly (string | undefined)[], names: rea
 /** The stations that have a class. */
 export const labelledIn = ({ classes }: Known) => [...classes.keys()].filter((j) => classes[j] >= 0);
 
-export function standardPoints(frame: Frame, basis: number): Dense {
-  const centred = centreColumns(stationPoints(frame, basis));
-  return scaled(centred, Math.sqrt(centred.rows / (squaredNorm(centred) || 1)));
-}
+export const standardPoints = (frame: Frame, basis: number) => withVariance(stationPoints(frame, basis), 1);
 
 /** Repeats `step`, which returns the objective, until that settles. */
 export async function iterate(
@@ -112,12 +109,17 @@ export async function iterate(
 }
 
 /** A class without a labelled station in this window is taught by its surest members of the last. */
-function withStandIns(given: readonly (string | undefined)[], stations: readonly string[], previous: LabellerState) {
+function withStandIns(
+  given: readonly (string | undefined)[],
+  stations: readonly string[],
+  previous: LabellerState,
+  inUse: ReadonlySet<string>,
+) {
   const taught = [...given];
   const positions = positionsIn(previous.stations, stations);
   const held = argmaxRows(previous.memberships);
   previous.names.forEach((name, column) => {
-    if (given.includes(name)) return;
+    if (given.includes(name) || !inUse.has(name)) return;
     const belief = (j: number) => rowOf(previous.memberships, positions[j])[column];
     const members = [...stations.keys()].filter((j) => given[j] === undefined && held[positions[j]] === column);
     for (const j of members.sort((a, b) => belief(b) - belief(a)).slice(0, STAND_INS)) taught[j] = name;

@@ -1,6 +1,6 @@
+import { softmaxRows } from '../../math/algebra.js';
 import { argmaxRows, type Dense, rowOf, tabulate, takeRows } from '../../math/dense.js';
 import { linearScores, linearSvm } from '../../math/svm.js';
-import { softmaxRows } from './algebra.js';
 import { type Known, labelledIn } from './labeller.js';
 
 // What the max-margin methods share: one class against the rest, and settings chosen on the labelled stations.
@@ -29,13 +29,15 @@ export function classScores(scores: readonly Float64Array[]): Dense {
 
 export const membershipsOfScores = (scores: Dense) => softmaxRows(scores, SHARPNESS);
 
-/** A linear SVM on the rows whose target is not 0. */
-export function fitMargin(points: Dense, targets: Float64Array, cost: number) {
-  const rows = [...targets.keys()].filter((j) => targets[j] !== 0);
+export const withTarget = (targets: Float64Array) => [...targets.keys()].filter((j) => targets[j] !== 0);
+
+/** A linear SVM on the rows whose target is not 0, perhaps from the duals of an earlier one. */
+export function fitMargin(points: Dense, targets: Float64Array, cost: number, start?: Float64Array) {
+  const rows = withTarget(targets);
   return linearSvm(
     takeRows(points, rows),
     rows.map((j) => targets[j]),
-    { cost },
+    { cost, start },
   );
 }
 

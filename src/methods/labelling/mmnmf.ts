@@ -1,25 +1,28 @@
-import { type Dense, dense, rowOf, tabulate } from '../../math/dense.js';
-import { linearKernel } from '../../math/kernels.js';
-import { kmeans } from '../../math/kmeans.js';
-import { linearScores } from '../../math/svm.js';
 import {
   asColumn,
   asRow,
-  crossProduct,
   dot,
   FLOOR,
-  inverse,
-  nnls,
   plus,
-  product,
   rowLengths,
+  rowProducts,
+  scaleColumns,
+  scaled,
+  scaleRows,
   squaredNorm,
   total,
+  unitRows,
   withRidge,
-} from './algebra.js';
+} from '../../math/algebra.js';
+import { type Dense, dense, rowOf, tabulate, takeRows } from '../../math/dense.js';
+import { linearKernel } from '../../math/kernels.js';
+import { kmeans } from '../../math/kmeans.js';
+import { nnls, solveDefinite, squaredError } from '../../math/least-squares.js';
+import { type LinearSvm, linearScores } from '../../math/svm.js';
+import { crossProduct, product, whitener } from '../adaptive/linear.js';
 import type { MmnmfParams } from './catalog.js';
 import { iterate, labeller, type Task, type Verdict } from './labeller.js';
-import { againstRest, classScores, costFor, fitMargin, membershipsOfScores } from './margins.js';
+import { againstRest, classScores, costFor, fitMargin, membershipsOfScores, withTarget } from './margins.js';
 
 /*
  * Max-margin semi-NMF (Kumar and Patras 2011), with stations as rows and theta = C / lambda:
@@ -33,9 +36,9 @@ import { againstRest, classScores, costFor, fitMargin, membershipsOfScores } fro
 export const RIDGE = 1e-3;
 const START_ROUNDS = 10;
 /** Codes start from those of the last round, so a few sweeps keep up with the basis. */
-const CODE_SWEEPS = 10;
+const CODE_SWEEPS = 5;
 const MAX_DUAL_SWEEPS = 200;
-const DUAL_SETTLED = 1e-6;
+const DUAL_SETTLED = 1e-5;
 
 /** G: factors x coordinates, of any sign. H: stations x factors. */
 export interface Factors {
@@ -46,52 +49,84 @@ export interface Factors {
 export interface Scoring {
   /** What the SVM is given, one row per station. */
   features(X: Dense, factors: Factors): Dense;
-  /** The rows u_i and v_i of `f_i = u_i^T G v_i + b`. */
-  sides(X: Dense, H: Dense, w: Float64Array): { U: Dense; V: Dense };
+  /**
+   * The rows u_i and v_i of `f_i = u_i^T G v_i + b`, and rows z_i with `z_i . z_j = (R u_i . R u_j) (v_i . v_j)`.
+   * Those are short, because either u or v is the same for all stations.
+   */
+  sides(X: Dense, H: Dense, w: Float64Array, R: Dense): { U: Dense; V: Dense; Z: Dense };
 }
 
 export const repeated = (w: Float64Array, rows: number) => tabulate(rows, w.length, (_, c) => w[c]);
 
 export const projection: Scoring = {
   features: (X, { G }) => linearKernel(X, G),
-  sides: (X, _, w) => ({ U: repeated(w, X.rows), V: X }),
+  sides: (X, _, w, R) => ({ U: repeated(w, X.rows), V: X, Z: scaled(X, rowLengths(linearKernel(asRow(w), R))[0]) }),
 };
 
+/** One class against the rest. */
+export interface Problem {
+  readonly X: Dense;
+  /** 1, -1, or 0 for a station without a label. */
+  readonly y: Float64Array;
+  readonly scoring: Scoring;
+  readonly cost: number;
+  readonly theta: number;
+}
+
+export interface Model extends Factors {
+  readonly svm: LinearSvm;
+  /** The multipliers of the step in G, one per labelled station. */
+  readonly alphas?: Float64Array;
+}
+
+export const scoresOf = ({ X, scoring }: Problem, model: Model) => linearScores(model.svm, scoring.features(X, model));
+
+export function objective(problem: Problem, model: Model): number {
+  const { X, y, cost, theta } = problem;
+  const { G, H, svm } = model;
+  const hinge = total(scoresOf(problem, model).map((f, i) => (y[i] === 0 ? 0 : Math.max(0, 1 - y[i] * f))));
+  const error = squaredError(X, H, G) + RIDGE * squaredNorm(G);
+  return (cost / theta) * error + dot(svm.weights, svm.weights) / 2 + cost * hinge;
+}
+
+const gramOf = (H: Dense) => withRidge(crossProduct(H, H), RIDGE);
+
+export const semiNmfBasis = (X: Dense, H: Dense) => solveDefinite(gramOf(H), crossProduct(H, X));
+
 /**
- * The G that is best for fixed H, w and b. With B = (H^T H + RIDGE I)^-1 / 2, it is G0 + B sum_i alpha_i y_i u_i v_i^T,
- * where G0 is the semi-NMF basis and the alphas maximize the dual over the box [0, theta], one at a time.
+ * The G that is best for fixed H, w and b. With B = (H^T H + RIDGE I)^-1 / 2 = R^T R, it is
+ * G0 + B sum_i alpha_i y_i u_i v_i^T, where G0 is the semi-NMF basis and the alphas maximize the dual.
  */
-export function marginBasis(
-  X: Dense,
-  H: Dense,
-  { U, V }: { U: Dense; V: Dense },
-  bias: number,
-  y: Float64Array,
-  theta: number,
-) {
-  const twiceB = inverse(withRidge(crossProduct(H, H), RIDGE));
-  const G = product(twiceB, crossProduct(H, X));
-  const labelled = [...y.keys()]
-    .filter((i) => y[i] !== 0)
-    .map((i) => {
-      const [u, v] = [rowOf(U, i), rowOf(V, i)];
-      const Bu = product(twiceB, asColumn(u)).data.map((entry) => entry / 2);
-      return { y: y[i], u, v, Bu, curvature: Math.max(FLOOR, dot(u, Bu) * dot(v, v)), alpha: 0 };
-    });
-  const factors = Array.from({ length: G.rows }, (_, a) => rowOf(G, a));
+export function marginBasis({ X, y, scoring, theta }: Problem, { H, svm, alphas: start }: Model) {
+  const R = whitener(scaled(gramOf(H), 2));
+  const timesB = (F: Dense) => crossProduct(R, product(R, F));
+  const G0 = scaled(timesB(crossProduct(H, X)), 2);
+  const rows = withTarget(y);
+  const signs = rows.map((i) => y[i]);
+  const { U, V, Z } = scoring.sides(takeRows(X, rows), takeRows(H, rows), svm.weights, R);
+  const shortfalls = rowProducts(product(U, G0), V).map((f, i) => 1 - signs[i] * (f + svm.bias));
+  const alphas = maximizeInBox(scaleRows(Z, signs), shortfalls, theta, start);
+  return { G: plus(G0, timesB(crossProduct(scaleRows(U, signs), scaleRows(V, alphas)))), alphas };
+}
+
+/** The alpha in [0, bound] with the greatest `alpha . gains - |Z^T alpha|^2 / 2`, one entry at a time. */
+function maximizeInBox(Z: Dense, gains: Float64Array, bound: number, start?: Float64Array): Float64Array {
+  const alphas = Float64Array.from(start ?? gains.map(() => 0));
+  const pull = crossProduct(asColumn(alphas), Z).data;
+  const rows = Array.from(alphas, (_, i) => rowOf(Z, i));
+  const curvatures = rowProducts(Z, Z).map((square) => Math.max(FLOOR, square));
   for (let sweep = 0, moved = Infinity; sweep < MAX_DUAL_SWEEPS && moved > DUAL_SETTLED; sweep++) {
     moved = 0;
-    for (const point of labelled) {
-      const { u, v, Bu, alpha, curvature } = point;
-      const shortfall = 1 - point.y * factors.reduce((f, factor, a) => f + u[a] * dot(factor, v), bias);
-      point.alpha = Math.max(0, Math.min(theta, alpha + shortfall / curvature));
-      const step = point.y * (point.alpha - alpha);
+    for (let i = 0; i < rows.length; i++) {
+      const free = (gains[i] - dot(rows[i], pull)) / curvatures[i];
+      const step = Math.max(-alphas[i], Math.min(bound - alphas[i], free));
       if (step === 0) continue;
-      for (let a = 0; a < G.rows; a++) for (let c = 0; c < v.length; c++) factors[a][c] += step * Bu[a] * v[c];
-      moved = Math.max(moved, Math.abs(step) * curvature);
+      alphas[i] += step;
+      for (let c = 0; c < pull.length; c++) pull[c] += step * rows[i][c];
+      moved = Math.max(moved, Math.abs(step) * curvatures[i]);
     }
   }
-  return { G, alphas: labelled.map(({ alpha }) => alpha) };
+  return alphas;
 }
 
 const recoded = (X: Dense, G: Dense, H: Dense) => nnls(linearKernel(G), linearKernel(X, G), H, CODE_SWEEPS);
@@ -103,51 +138,41 @@ export async function semiNmf(X: Dense, { params, random, pause }: Task<MmnmfPar
   let H = tabulate(X.rows, rank, (j, c) => Number(clusters[j] === c) + 0.2);
   let G = dense(rank, X.columns);
   for (let round = 0; round < START_ROUNDS; round++) {
-    G = product(inverse(withRidge(crossProduct(H, H), RIDGE)), crossProduct(H, X));
+    G = semiNmfBasis(X, H);
     H = recoded(X, G, H);
     await pause();
   }
-  const lengths = rowLengths(G).map((length) => Math.max(length, 1e-6));
-  return {
-    G: tabulate(rank, X.columns, (a, c) => G.data[a * X.columns + c] / lengths[a]),
-    H: tabulate(X.rows, rank, (j, a) => H.data[j * rank + a] * lengths[a]),
-  };
+  return { G: unitRows(G), H: scaleColumns(H, rowLengths(G)) };
 }
 
-/** One class against the rest. It keeps its best round, because the kernel model's codes ignore the margin. */
-function binaryModel(X: Dense, y: Float64Array, start: Factors, scoring: Scoring, cost: number, theta: number) {
-  let { G, H } = start;
-  let svm = fitMargin(scoring.features(X, start), y, cost);
-  const model = {
-    objective: Infinity,
-    scores: new Float64Array() as Float64Array,
-    step() {
-      G = marginBasis(X, H, scoring.sides(X, H, svm.weights), svm.bias, y, theta).G;
-      H = recoded(X, G, H);
-      const features = scoring.features(X, { G, H });
-      svm = fitMargin(features, y, cost);
-      const scores = linearScores(svm, features);
-      const hinge = total(scores.map((f, i) => (y[i] === 0 ? 0 : Math.max(0, 1 - y[i] * f))));
-      const error = squaredNorm(plus(X, product(H, G), -1)) + RIDGE * squaredNorm(G);
-      const objective = (cost / theta) * error + squaredNorm(asRow(svm.weights)) / 2 + cost * hinge;
-      if (!(objective > model.objective)) Object.assign(model, { objective, scores });
-    },
-  };
-  return model;
+export function step(problem: Problem, model: Model): Model {
+  const { X, y, scoring, cost } = problem;
+  const { G, alphas } = marginBasis(problem, model);
+  const H = recoded(X, G, model.H);
+  return { G, H, alphas, svm: fitMargin(scoring.features(X, { G, H }), y, cost, model.svm.duals) };
 }
 
+/** Each class keeps its best round, because the kernel model's codes ignore the margin and so may raise the objective. */
 export async function maxMarginNmf(X: Dense, scoring: Scoring, task: Task<MmnmfParams>): Promise<Verdict> {
   const start = await semiNmf(X, task);
-  const cost = await costFor(scoring.features(X, start), task);
-  const models = againstRest(task).map((y) => binaryModel(X, y, start, scoring, cost, task.params.margin));
+  const features = scoring.features(X, start);
+  const cost = await costFor(features, task);
+  const problems = againstRest(task).map((y) => ({ X, y, scoring, cost, theta: task.params.margin }));
+  const models: Model[] = problems.map(({ y }) => ({ ...start, svm: fitMargin(features, y, cost) }));
+  const best = models.map((model) => ({ model, value: Infinity }));
   const progress = await iterate(task, async () => {
-    for (const model of models) {
-      model.step();
+    let sum = 0;
+    for (const [which, problem] of problems.entries()) {
+      models[which] = step(problem, models[which]);
+      const value = objective(problem, models[which]);
+      if (value < best[which].value) best[which] = { model: models[which], value };
+      sum += value;
       await task.pause();
     }
-    return total(models.map(({ objective }) => objective));
+    return sum;
   });
-  return { ...progress, memberships: membershipsOfScores(classScores(models.map(({ scores }) => scores))) };
+  const scores = problems.map((problem, which) => scoresOf(problem, best[which].model));
+  return { ...progress, memberships: membershipsOfScores(classScores(scores)) };
 }
 
 export const mmnmf = labeller<MmnmfParams>((task) => maxMarginNmf(task.X, projection, task));

@@ -1,7 +1,7 @@
+import { total } from '../../math/algebra.js';
 import { type Dense, dense, rowOf, squaredDistance } from '../../math/dense.js';
 import { centresOf, nearestRow } from '../../math/kmeans.js';
 import type { Random } from '../../math/random.js';
-import { total } from './algebra.js';
 import type { Known } from './labeller.js';
 
 const RESTARTS = 8;
@@ -62,10 +62,11 @@ function silhouette(X: Dense, { clusters, centres, squares }: Grouping): number 
 /** The grouping, into the known classes and as many more as fit, whose clusters stand apart best. */
 export async function chooseGrouping(
   X: Dense,
-  task: Known & { clusters: number; newBefore?: number; random: Random; pause(): Promise<void> },
+  task: Known & { newBefore?: number; random: Random; pause(): Promise<void> },
 ): Promise<Grouping> {
+  const mostNew = Math.min(MOST_NEW, task.classes.filter((own) => own < 0).length);
   const candidates = [];
-  for (let extra = 0; extra <= Math.max(0, Math.min(MOST_NEW, task.clusters - task.classCount)); extra++) {
+  for (let extra = 0; extra <= mostNew; extra++) {
     const grouping = seededKmeans(X, task, task.classCount + extra, task.random);
     candidates.push({ grouping, merit: silhouette(X, grouping) + (extra === task.newBefore ? LOYALTY : 0) });
     await task.pause();

@@ -1,23 +1,13 @@
+import { dot, FLOOR, mapEntries, plus, rowProducts, scaled, scaleRows, softmaxRows } from '../../math/algebra.js';
 import { type Dense, dense, squaredDistance, tabulate, takeRows } from '../../math/dense.js';
-import { degreesOf, type Edge, edgesOf, type Graph, undirectedGraph } from '../../math/graph.js';
+import { type Edge, type Graph, undirectedGraph } from '../../math/graph.js';
 import { linearKernel } from '../../math/kernels.js';
+import { squaredError } from '../../math/least-squares.js';
 import { nearestNeighbours } from '../../math/neighbours.js';
-import {
-  crossProduct,
-  dot,
-  FLOOR,
-  mapEntries,
-  nonNegative,
-  plus,
-  product,
-  rowLengths,
-  scaled,
-  softmaxRows,
-  squaredNorm,
-} from './algebra.js';
+import { crossProduct, leadingColumns, product } from '../adaptive/linear.js';
 import type { NgeParams } from './catalog.js';
 import { iterate, type Known, labelledIn, labeller } from './labeller.js';
-import { type Parts, plainCodes, startParts, updated, withUnitParts } from './parts.js';
+import { nonNegative, type Parts, plainCodes, startParts, updated, withUnitParts } from './parts.js';
 
 /*
  * Non-negative graph embedding (Yang et al. 2008), with stations as rows:
@@ -30,8 +20,10 @@ import { type Parts, plainCodes, startParts, updated, withUnitParts } from './pa
 
 const SAME_CLASS_NEIGHBOURS = 3;
 const PAIRS_BETWEEN_CLASSES = 20;
-const MAX_SWEEPS = 30;
-const SETTLED = 1e-7;
+/** A class's share falls with this power of the squared distance to its nearest station. */
+const SHARPNESS = 2;
+const MAX_SWEEPS = 20;
+const SETTLED = 1e-5;
 
 export interface Embedding {
   readonly X: Dense;
@@ -60,9 +52,13 @@ export function classGraphs(X: Dense, known: Known): Pick<Embedding, 'intrinsic'
 }
 
 /** h_k^T L h_k */
-function roughness(graph: Graph, { columns, data }: Dense, k: number): number {
+function roughness({ size, starts, targets, weights }: Graph, { columns, data }: Dense, k: number): number {
   let sum = 0;
-  for (const [i, j, weight] of edgesOf(graph)) sum += weight * (data[i * columns + k] - data[j * columns + k]) ** 2;
+  for (let i = 0; i < size; i++) {
+    for (let e = starts[i]; e < starts[i + 1]; e++) {
+      sum += weights[e] * (data[i * columns + k] - data[targets[e] * columns + k]) ** 2;
+    }
+  }
   return sum / 2;
 }
 
@@ -70,14 +66,12 @@ const roughnesses = (problem: Embedding, H: Dense) =>
   Array.from({ length: H.columns }, (_, k) => roughness(graphOf(problem, k), H, k));
 
 export function objective(problem: Embedding, { W, H }: Parts): number {
-  const squares = rowLengths(W).map((length) => length ** 2);
-  return dot(squares, roughnesses(problem, H)) + problem.lambda * squaredNorm(plus(problem.X, product(H, W), -1));
+  return dot(rowProducts(W, W), roughnesses(problem, H)) + problem.lambda * squaredError(problem.X, H, W);
 }
 
 /** W <- W * (lambda H^T X) / (lambda H^T H W + E W), with E = diag(h_k^T L_k h_k). */
-function updateParts(problem: Embedding, { W, H }: Parts): Parts {
-  const E = roughnesses(problem, H);
-  const EW = mapEntries(W, (entry, at) => entry * E[Math.floor(at / W.columns)]);
+export function updateParts(problem: Embedding, { W, H }: Parts): Parts {
+  const EW = scaleRows(W, roughnesses(problem, H));
   const denominator = plus(product(crossProduct(H, H), W), EW, 1 / problem.lambda);
   return { W: updated(W, crossProduct(H, problem.X), denominator), H };
 }
@@ -86,27 +80,26 @@ function updateParts(problem: Embedding, { W, H }: Parts): Parts {
  * Solves (diag(K_k) + L_k) h_k = lambda X w_k, with K = lambda (H W W^T) / H. The system is an M-matrix, so every
  * Gauss-Seidel sweep keeps h_k non-negative and lowers the bound on the objective.
  */
-function updateCodes(problem: Embedding, { W, H }: Parts): Parts {
+export function updateCodes(problem: Embedding, { W, H }: Parts): Parts {
   const { rows: n, columns: r } = H;
   const targets = scaled(linearKernel(problem.X, W), problem.lambda).data;
-  const fitted = product(H, linearKernel(W));
-  const K = mapEntries(
-    fitted,
-    (entry, at) => (problem.lambda * Math.max(FLOOR, entry)) / Math.max(FLOOR, H.data[at]),
-  ).data;
+  const fitted = scaled(product(H, linearKernel(W)), problem.lambda).data;
+  const K = fitted.map((entry, at) => Math.max(FLOOR, entry) / Math.max(FLOOR, H.data[at]));
   const next = dense(n, r, H.data);
   for (let k = 0; k < r; k++) {
-    const graph = graphOf(problem, k);
-    const degrees = degreesOf(graph);
+    const { starts, targets: peers, weights } = graphOf(problem, k);
     for (let sweep = 0, moved = Infinity; sweep < MAX_SWEEPS && moved > SETTLED; sweep++) {
       moved = 0;
       for (let i = 0, at = k; i < n; i++, at += r) {
+        if (sweep > 0 && starts[i + 1] === starts[i]) continue; // Without edges, one sweep is exact.
         let pull = targets[at];
-        for (let e = graph.starts[i]; e < graph.starts[i + 1]; e++)
-          pull += graph.weights[e] * next.data[graph.targets[e] * r + k];
-        const code = pull / (K[at] + degrees[i]);
-        moved = Math.max(moved, Math.abs(code - next.data[at]));
-        next.data[at] = code;
+        let stiffness = K[at];
+        for (let e = starts[i]; e < starts[i + 1]; e++) {
+          pull += weights[e] * next.data[peers[e] * r + k];
+          stiffness += weights[e];
+        }
+        moved = Math.max(moved, Math.abs(pull / stiffness - next.data[at]));
+        next.data[at] = pull / stiffness;
       }
     }
   }
@@ -114,7 +107,7 @@ function updateCodes(problem: Embedding, { W, H }: Parts): Parts {
 }
 
 /** The most discriminating parts first: by ascending h_k^T (L - L^p) h_k. */
-function ordered({ intrinsic, penalty }: Embedding, { W, H }: Parts): Parts {
+export function ordered({ intrinsic, penalty }: Embedding, { W, H }: Parts): Parts {
   const merits = Array.from({ length: W.rows }, (_, k) => roughness(intrinsic, H, k) - roughness(penalty, H, k));
   const order = [...merits.keys()].sort((a, b) => merits[a] - merits[b]);
   return { W: takeRows(W, order), H: tabulate(H.rows, H.columns, (j, k) => H.data[j * H.columns + order[k]]) };
@@ -131,10 +124,8 @@ function nearestClass(codes: Dense, known: Known): Dense {
       squares.data[at] = Math.min(squares.data[at], squaredDistance(codes, j, codes, other));
     }
   }
-  return softmaxRows(
-    mapEntries(squares, (square) => -Math.log(square + FLOOR)),
-    2,
-  );
+  const nearness = mapEntries(squares, (square) => -Math.log(square + FLOOR));
+  return softmaxRows(nearness, SHARPNESS);
 }
 
 export const nge = labeller<NgeParams>(async (task) => {
@@ -146,8 +137,6 @@ export const nge = labeller<NgeParams>(async (task) => {
     parts = step(problem, parts);
     return objective(problem, parts);
   });
-  const codes = plainCodes(X, parts.W);
-  const kept = Math.min(params.kept ?? Infinity, codes.columns);
-  const leading = tabulate(codes.rows, kept, (j, k) => codes.data[j * codes.columns + k]);
-  return { ...progress, memberships: nearestClass(leading, task) };
+  const codes = leadingColumns(plainCodes(X, parts.W), params.kept ?? Infinity);
+  return { ...progress, memberships: nearestClass(codes, task) };
 });

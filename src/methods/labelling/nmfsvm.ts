@@ -1,24 +1,13 @@
+import { asColumn, dot, plus, total, unitRows, withRidge } from '../../math/algebra.js';
 import { type Dense, joinColumns, rowOf, tabulate, takeRows } from '../../math/dense.js';
 import { linearKernel } from '../../math/kernels.js';
+import { nnls, solveDefinite, squaredError } from '../../math/least-squares.js';
 import { linearScores } from '../../math/svm.js';
-import {
-  asColumn,
-  crossProduct,
-  dot,
-  inverse,
-  nnls,
-  nonNegative,
-  plus,
-  product,
-  squaredNorm,
-  total,
-  unitRows,
-  withRidge,
-} from './algebra.js';
+import { crossProduct, product } from '../adaptive/linear.js';
 import type { NmfsvmParams } from './catalog.js';
 import { iterate, labeller } from './labeller.js';
-import { againstRest, classScores, costFor, membershipsOfScores } from './margins.js';
-import { type Parts, plainCodes, startParts, updated } from './parts.js';
+import { againstRest, classScores, costFor, membershipsOfScores, withTarget } from './margins.js';
+import { nonNegative, type Parts, plainCodes, startParts, updated } from './parts.js';
 
 /*
  * NMF as feature selection for a max-margin classifier (Das Gupta and Xiao 2011), with stations as rows:
@@ -50,41 +39,52 @@ export interface Problem {
   readonly lambda: number;
 }
 
-function marginLoss(H: Dense, svm: Classifier, { y, lambda }: Problem): number {
+function marginLoss(H: Dense, svm: Classifier, { y, lambda }: Pick<Problem, 'y' | 'lambda'>): number {
   const shortfalls = linearScores(svm, H).map((f, i) => (y[i] === 0 ? 0 : Math.max(0, 1 - y[i] * f)));
   return lambda * dot(svm.weights, svm.weights) + dot(shortfalls, shortfalls);
 }
 
 export const objective = (problem: Problem, { W, H, svm }: Model) =>
-  problem.gamma * squaredNorm(plus(problem.X, product(H, W), -1)) + marginLoss(H, svm, problem);
+  problem.gamma * squaredError(problem.X, H, W) + marginLoss(H, svm, problem);
 
 /** Newton's method in the primal (Chapelle 2007): ridge regression on the support vectors, until they settle. */
-export function newtonSvm(H: Dense, problem: Problem, start?: Classifier): Classifier {
-  const { y, lambda } = problem;
-  const r = H.columns;
-  let svm = start ?? { weights: new Float64Array(r), bias: 0 };
+export function newtonSvm(codes: Dense, { y: targets, lambda }: Problem, start?: Classifier): Classifier {
+  const rows = withTarget(targets);
+  const [H, y] = [takeRows(codes, rows), Float64Array.from(rows, (i) => targets[i])];
+  const lossOf = (svm: Classifier) => marginLoss(H, svm, { y, lambda });
+  let svm = start ?? { weights: new Float64Array(H.columns), bias: 0 };
+  let solvedFor: string | undefined;
   for (let steps = 0; steps < MAX_NEWTON_STEPS; steps++) {
     const scores = linearScores(svm, H);
-    const support = [...y.keys()].filter((i) => y[i] !== 0 && y[i] * scores[i] < 1);
-    const A = joinColumns([takeRows(H, support), tabulate(support.length, 1, () => 1)]);
-    const hessian = withRidge(crossProduct(A, A), lambda);
-    if (support.length > 0) hessian.data[hessian.data.length - 1] -= lambda; // The bias is free.
-    const goal = product(inverse(hessian), crossProduct(A, asColumn(support.map((i) => y[i])))).data;
-
-    const { weights, bias } = svm;
-    const towards = (size: number) => ({
-      weights: weights.map((weight, k) => weight + size * (goal[k] - weight)),
-      bias: bias + size * (goal[r] - bias),
-    });
-    const loss = marginLoss(H, svm, problem);
-    if (goal.every((entry, k) => entry === (k < r ? weights[k] : bias))) break;
+    const support = [...y.keys()].filter((i) => y[i] * scores[i] < 1);
+    if (String(support) === solvedFor) break;
+    const goal = ridgeRegression(
+      takeRows(H, support),
+      support.map((i) => y[i]),
+      lambda,
+    );
+    const loss = lossOf(svm);
     let size = 1;
-    while (size >= LEAST_STEP && marginLoss(H, towards(size), problem) >= loss) size /= 2;
+    while (size >= LEAST_STEP && lossOf(between(svm, goal, size)) >= loss) size /= 2;
     if (size < LEAST_STEP) break;
-    svm = towards(size);
+    svm = between(svm, goal, size);
+    solvedFor = size === 1 ? String(support) : undefined;
   }
   return svm;
 }
+
+function ridgeRegression(H: Dense, y: readonly number[], lambda: number): Classifier {
+  const A = joinColumns([H, asColumn(y.map(() => 1))]);
+  const hessian = withRidge(crossProduct(A, A), lambda);
+  if (y.length > 0) hessian.data[hessian.data.length - 1] -= lambda; // The bias is free.
+  const { data } = solveDefinite(hessian, crossProduct(A, asColumn(y)));
+  return { weights: data.slice(0, H.columns), bias: data[H.columns] };
+}
+
+const between = (from: Classifier, to: Classifier, share: number) => ({
+  weights: from.weights.map((weight, k) => weight + share * (to.weights[k] - weight)),
+  bias: from.bias + share * (to.bias - from.bias),
+});
 
 /** Lee and Seung's W <- W * (H^T X) / (H^T H W). */
 const updateParts = (X: Dense, { W, H }: Parts) => updated(W, crossProduct(H, X), product(crossProduct(H, H), W));
@@ -93,7 +93,7 @@ const updateParts = (X: Dense, { W, H }: Parts) => updated(W, crossProduct(H, X)
 function updateCodes({ X, y, gamma }: Problem, { W, H, svm }: Model): Dense {
   const [gram, targets] = [linearKernel(W), linearKernel(X, W)];
   const { weights: w, bias } = svm;
-  const labelled = [...y.keys()].filter((i) => y[i] !== 0);
+  const labelled = withTarget(y);
   const scores = linearScores(svm, H);
   const pulled = tabulate(labelled.length, w.length, (row, k) => {
     const i = labelled[row];
@@ -112,7 +112,7 @@ export function step(problem: Problem, model: Model): Model {
 }
 
 /** The labels have bent the codes of their own stations, so the classifier is fitted again on codes that ignore them. */
-function finalScores(problem: Problem, { W }: Model): Float64Array {
+export function finalScores(problem: Problem, { W }: Model): Float64Array {
   const codes = plainCodes(problem.X, unitRows(W));
   return linearScores(newtonSvm(codes, problem), codes);
 }

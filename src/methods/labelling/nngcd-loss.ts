@@ -1,20 +1,21 @@
-import { type Dense, dense, rowOf, tabulate } from '../../math/dense.js';
-import { linearKernel } from '../../math/kernels.js';
 import {
   columnMeans,
-  crossProduct,
   dot,
   FLOOR,
   mapEntries,
   plus,
-  product,
   rowLengths,
+  rowProducts,
   scaled,
+  scaleRows,
   softmaxRows,
   squaredNorm,
   total,
   unitRows,
-} from './algebra.js';
+} from '../../math/algebra.js';
+import { type Dense, dense, rowOf, tabulate } from '../../math/dense.js';
+import { linearKernel } from '../../math/kernels.js';
+import { crossProduct, product } from '../adaptive/linear.js';
 
 /*
  * The loss of Ji et al. (2024), with its gradients:
@@ -41,12 +42,9 @@ export const cosines = (z: Dense, prototypes: Dense) => linearKernel(unitRows(z)
 
 /** Carries a gradient at `unitRows(rows)` back to `rows`. */
 function throughUnitRows(rows: Dense, gradient: Dense): Dense {
-  const [unit, lengths] = [unitRows(rows), rowLengths(rows)];
-  const along = lengths.map((_, i) => dot(rowOf(unit, i), rowOf(gradient, i)));
-  return mapEntries(gradient, (slope, at) => {
-    const i = Math.floor(at / rows.columns);
-    return (slope - along[i] * unit.data[at]) / Math.max(FLOOR, lengths[i]);
-  });
+  const unit = unitRows(rows);
+  const shrinkage = rowLengths(rows).map((length) => 1 / Math.max(FLOOR, length));
+  return scaleRows(plus(gradient, scaleRows(unit, rowProducts(unit, gradient)), -1), shrinkage);
 }
 
 /** GELU in its sigmoid form (Hendrycks and Gimpel 2016), which keeps the features all but non-negative. */
@@ -64,23 +62,28 @@ function similarities(g: Dense) {
 }
 
 /** o_ij, which favours negatives of middling similarity: close ones may be of the same type. */
-export function negativeWeights(s: Dense): Dense {
+export function negativeWeights(s: Dense, sigma = SIGMA): Dense {
   const exponents = mapEntries(s, (value, at) => (at % (s.rows + 1) === 0 ? -Infinity : -((value - MU) ** 2) / 2));
-  return softmaxRows(exponents, 1 / SIGMA ** 2);
+  return softmaxRows(exponents, 1 / sigma ** 2);
 }
 
 /** NCE and SUPCON, on the head's output `g`. The gradient holds the weights of the negatives constant. */
-export function contrastiveLoss(g: Dense, classes: ArrayLike<number>, weigh = negativeWeights): Loss {
+export function contrastiveLoss(
+  g: Dense,
+  classes: ArrayLike<number>,
+  weigh: (s: Dense) => Dense = negativeWeights,
+): Loss {
   const { first, second, s } = similarities(g);
   const B = s.rows;
   const o = weigh(s);
   const labelled = Array.from({ length: B }, (_, i) => i).filter((i) => classes[i] >= 0);
   const atS = dense(B, B);
+  const terms = new Float64Array(B);
   let value = 0;
   /** Adds `weight (log sum_j mass_j exp(s_ij / tau) - mean over positives of s_ij / tau)`. */
   const contrast = (i: number, mass: Float64Array, positives: readonly number[], weight: number) => {
     const [row, slopes] = [rowOf(s, i), rowOf(atS, i)];
-    const terms = mass.map((share, j) => share && share * Math.exp(row[j] / TAU));
+    for (let j = 0; j < B; j++) terms[j] = mass[j] && mass[j] * Math.exp(row[j] / TAU);
     const sum = total(terms);
     value += weight * (Math.log(sum) - total(positives.map((j) => row[j])) / positives.length / TAU);
     for (let j = 0; j < B; j++) slopes[j] += (weight * terms[j]) / sum / TAU;

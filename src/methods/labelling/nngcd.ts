@@ -1,9 +1,9 @@
+import { mapEntries, plus, scaled, softmaxRows, unitRows } from '../../math/algebra.js';
 import { type Dense, dense, rowOf } from '../../math/dense.js';
 import { centresOf } from '../../math/kmeans.js';
 import { nearestNeighbours } from '../../math/neighbours.js';
 import { gaussian, type Random, sampleIndices } from '../../math/random.js';
 import { adam, backward, cosineDecay, type Encoder, forward, parametersOf, startEncoder } from '../shared/encoder.js';
-import { mapEntries, plus, scaled, softmaxRows, unitRows } from './algebra.js';
 import type { NngcdParams } from './catalog.js';
 import { labelledIn, labeller, type Task } from './labeller.js';
 import { chooseGrouping, seededKmeans } from './new-types.js';
@@ -103,7 +103,7 @@ export const nngcd = labeller<NngcdParams>(
     const X = scaled(task.X, Math.sqrt(task.X.columns)); // The encoder expects a variance of 1 in each input.
     const network = await startNetwork(X, task);
     const [nextBatch, descend] = [batchesOf(X, task), adam(weightsOf(network))];
-    let teacher = scaled(network.prototypes, 1);
+    let teacher = structuredClone(network.prototypes);
     const objectives: number[] = [];
     for (let step = 0; step < iterations; step++) {
       const { value, gradients } = lossOf(network, nextBatch(), (z) => pseudoLabels(z, teacher));

@@ -1,8 +1,10 @@
-import { type Dense, tabulate } from '../../math/dense.js';
+import { FLOOR, mapEntries, rowLengths, scaleColumns, unitRows } from '../../math/algebra.js';
+import type { Dense } from '../../math/dense.js';
 import { linearKernel } from '../../math/kernels.js';
+import { nnls } from '../../math/least-squares.js';
 import type { Random } from '../../math/random.js';
+import { transposed } from '../adaptive/linear.js';
 import { nndsvd } from '../shared/nndsvd.js';
-import { FLOOR, mapEntries, nnls, rowLengths, transposed, unitRows } from './algebra.js';
 
 /** `X ~ H W`, all non-negative. W: parts x coordinates. H: stations x parts. */
 export interface Parts {
@@ -13,6 +15,13 @@ export interface Parts {
 /** Takes the place of NNDSVD's zeros, which no multiplicative update could move. */
 const LEAST_START = 0.01;
 
+/** The same distances, with every column starting at zero: what a non-negative model needs, less the common part. */
+export function nonNegative(X: Dense): Dense {
+  const least = new Float64Array(X.columns).fill(Infinity);
+  for (const [at, value] of X.data.entries()) least[at % X.columns] = Math.min(least[at % X.columns], value);
+  return mapEntries(X, (value, at) => value - least[at % X.columns]);
+}
+
 export function startParts(X: Dense, rank: number, random: Random): Parts {
   const { W, V } = nndsvd(X, Math.min(rank, X.rows, X.columns), 'nndsvd', random);
   const lifted = (factor: Dense) => mapEntries(factor, (entry) => Math.max(LEAST_START, entry));
@@ -21,8 +30,7 @@ export function startParts(X: Dense, rank: number, random: Random): Parts {
 
 /** The same product, from parts of unit length. */
 export function withUnitParts({ W, H }: Parts): Parts {
-  const lengths = rowLengths(W);
-  return { W: unitRows(W), H: tabulate(H.rows, H.columns, (j, k) => H.data[j * H.columns + k] * lengths[k]) };
+  return { W: unitRows(W), H: scaleColumns(H, rowLengths(W)) };
 }
 
 /** Every station's code from its curve alone. Codes that were fitted beside labels would give those labels away. */

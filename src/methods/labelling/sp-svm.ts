@@ -1,8 +1,9 @@
+import { asRow, plus, scaled, withRidge } from '../../math/algebra.js';
 import { type Dense, dense, rowOf, takeRows } from '../../math/dense.js';
 import { linearKernel } from '../../math/kernels.js';
 import { lasso } from '../../math/lasso.js';
 import { nearestNeighbours } from '../../math/neighbours.js';
-import { asRow, crossProduct, plus, product, scaled, whitener, withRidge } from './algebra.js';
+import { crossProduct, product, whitener } from '../adaptive/linear.js';
 import type { SpSvmParams } from './catalog.js';
 import { type Known, labelledIn, labeller } from './labeller.js';
 import { COSTS, choices, membershipsOfScores, svmScores, validated } from './margins.js';
