@@ -12,7 +12,7 @@ export interface NetworkSums {
 }
 
 /** Called for reading `index` of the batch, which is left out. */
-export type OnReject = (reason: 'late' | 'future', index: number) => void;
+export type OnReject = (reason: 'late' | 'future' | 'maxNetworks', index: number) => void;
 
 interface Network {
   readonly name: string;
@@ -28,14 +28,16 @@ interface Route extends CellCursor {
 /** Sums the readings of one partition by bin, for any number of networks. It keeps nothing but their clocks. */
 export class PartitionBinner {
   readonly #spec: WindowSpec;
+  readonly #maxNetworks: number;
   readonly #networks = new Map<string, Network>();
   #heard: Network[] = [];
   #catalog: readonly Series[] = [];
   #routes: (Route | undefined)[] = [];
   #cellCount = 0;
 
-  constructor(spec: WindowSpec, times: ReadonlyMap<string, PartitionTime> = new Map()) {
+  constructor(spec: WindowSpec, maxNetworks: number, times: ReadonlyMap<string, PartitionTime> = new Map()) {
     this.#spec = spec;
+    this.#maxNetworks = maxNetworks;
     for (const [name, time] of times) this.#open(name, time);
   }
 
@@ -51,6 +53,10 @@ export class PartitionBinner {
     if (catalog !== this.#catalog) [this.#catalog, this.#routes] = [catalog, []];
     for (let i = from; i < to; i++) {
       const route = this.#routes[series[i]] ?? this.#route(series[i]);
+      if (!route) {
+        onReject('maxNetworks', i);
+        continue;
+      }
       const { network } = route;
       const clockMs = network.clock.timeMs;
       if (isFuture(timesMs[i], clockMs, nowMs, this.#spec)) {
@@ -86,8 +92,9 @@ export class PartitionBinner {
     return tables[tables.length - 1];
   }
 
-  #route(series: number): Route {
+  #route(series: number): Route | undefined {
     const { network: name, station, variable } = this.#catalog[series];
+    if (!this.#networks.has(name) && this.#networks.size >= this.#maxNetworks) return undefined;
     const network = this.#networks.get(name) ?? this.#open(name);
     const route = { network, station, variable, table: undefined, series: -1, cell: -1 };
     while (this.#routes.length <= series) this.#routes.push(undefined);

@@ -1,15 +1,24 @@
 // All that needs Kafka runs from this file, so that one broker serves it.
 import { afterAll, beforeAll, describe } from 'vitest';
-import { hasJavaAndMaven, startBroker } from '../../scripts/kafka/broker.js';
+import { hasJavaAndMaven } from '../../scripts/kafka/broker.js';
 import { describeGiven } from '../support/shared-data.js';
 import { faults } from './faults.suite.js';
+import { messages } from './messages.suite.js';
+import { refusals } from './refusals.suite.js';
+import { secureBroker, security } from './security.suite.js';
+import { hasCommand } from './site.js';
+import { time } from './time.suite.js';
 
-describeGiven(hasJavaAndMaven(), 'Java 17 and Maven', 'Kafka', () => {
+describeGiven(hasJavaAndMaven() && hasCommand('openssl', 'version'), 'Java 17, Maven and openssl', 'Kafka', () => {
   const shared = {};
   beforeAll(async () => {
-    shared.broker = await startBroker();
+    Object.assign(shared, await secureBroker());
   }, 600_000);
-  afterAll(() => shared.broker?.remove());
+  afterAll(() => shared.remove?.());
 
+  describe('messages', () => messages(shared));
+  describe('time', () => time(shared));
+  describe('refusals', () => refusals(shared));
+  describe('security', () => security(shared));
   describe('faults', () => faults(shared));
 });

@@ -6,6 +6,17 @@ import { HOUR_MS, OUTPUTS, recordsFromFile, simulate, WINDOWS } from './streams.
 
 const STEP_MS = HOUR_MS / 3;
 const STEPS_PER_SLICE = 72;
+const TRIPWIRE = { ...process.env, NODE_OPTIONS: `--import=${new URL('tripwire.js', import.meta.url)}` };
+
+/** The markers are parts of the messages that carry the large network's sums and its assignments. */
+const [SUMS, OUTPUT] = ['"network":"city","cells"', '"type":"assignment","network":"city"'];
+const MOMENTS = {
+  'before sums commit': { marker: SUMS, when: 'before' },
+  'as sums commit': { marker: SUMS, when: 'after' },
+  'before output commits': { marker: OUTPUT, when: 'before' },
+  'as output commits': { marker: OUTPUT, when: 'after' },
+};
+const ALL_MOMENTS = ['any time', 'any time', ...Object.keys(MOMENTS)];
 
 /**
  * Two networks a year apart in event time, a day a slice. The small one leaves partitions empty or with one station.
@@ -38,8 +49,9 @@ export async function disturbable(broker, slices, seed) {
   const site = await openSite(broker);
   const random = seededRandom('disturbance', seed);
   const instances = [];
+  let traps = 0;
   // The feed pauses for as long as a disturbance takes, which is not a network falling silent.
-  const start = (...args) => site.start([...WINDOWS, '--idle', '0', ...args]);
+  const start = () => site.start([...WINDOWS, '--idle', '0', '--kafka-session-timeout', '4s'], { env: TRIPWIRE });
   const feed = () => site.send(stream.messages.shift());
   const shareOf = (instance) => Number([...instance.log.matchAll(/Joined the group \S+ with (\d+)/g)].at(-1)?.[1]);
 
@@ -60,39 +72,61 @@ export async function disturbable(broker, slices, seed) {
   const [letters, ...outputs] = await site.watch(['dead-letters', ...OUTPUTS]);
   const [written] = await site.watch(['assignments'], { readUncommitted: true });
 
-  /** Feeds a slice, and returns an instance at a seeded moment while the slice is being worked on. */
+  /** Feeds a slice, and returns at a seeded moment while it is being worked on. */
   async function midSlice() {
-    const [victim, delayMs, atOutput] = [Math.floor(random() * instances.length), random() * 400, random() < 0.5];
-    const before = written.length;
     await feed();
-    // Left to chance alone, few moments would fall between a transaction's first message and its commit.
-    if (atOutput) await waitFor(() => expect(written.length).toBeGreaterThan(before), undefined, 1);
-    else await sleep(delayMs);
-    return instances[victim];
+    await sleep(random() * 400);
+  }
+
+  /** Feeds a slice, and returns the instances that got `signal` at `moment`. */
+  async function strike(signal, moment) {
+    if (moment === 'any time') {
+      await midSlice();
+      const victim = instances[Math.floor(random() * instances.length)];
+      victim.child.kill(signal);
+      return [victim];
+    }
+    const id = ++traps;
+    const arm = (trap) => Promise.all(instances.map((instance) => tell(instance, trap)));
+    await arm({ id, signal, ...MOMENTS[moment] });
+    await feed();
+    const isStruck = ({ log }) => log.includes(`Sprung ${id}.`);
+    await waitFor(() => expect(instances.some(isStruck)).toBe(true));
+    await arm({ id: ++traps, marker: 'nothing that is ever sent' });
+    return instances.filter(isStruck);
+
+    async function tell(instance, trap) {
+      instance.child.stdin.write(`${JSON.stringify(trap)}\n`);
+      await waitFor(() => expect(instance.log).toMatch(new RegExp(`Armed ${trap.id}\\.|Sprung ${id}\\.`)));
+    }
   }
 
   return {
-    instances,
     async resize(count) {
       await midSlice();
       await resize(count);
     },
-    async kill() {
-      const victim = await midSlice();
+    /** Returns how many instances were killed. */
+    async kill(moment = ALL_MOMENTS[Math.floor(random() * ALL_MOMENTS.length)]) {
       const count = instances.length;
-      instances.splice(instances.indexOf(victim), 1);
-      await stop(victim, 'SIGKILL');
+      const victims = await strike('SIGKILL', moment);
+      for (const victim of victims) {
+        await victim.ended;
+        instances.splice(instances.indexOf(victim), 1);
+      }
       await resize(count);
+      return victims.length;
     },
-    /** Needs two instances. The one that sleeps wakes only after the other has published more. */
+    /** One of two instances sleeps with assignments in an open transaction, until the other has published them. */
     async freeze() {
-      const victim = await midSlice();
-      victim.child.kill('SIGSTOP');
+      const [victim] = await strike('SIGSTOP', 'before output commits');
       await waitFor(() => expect(shareOf(instances.find((other) => other !== victim))).toBe(12));
       const before = outputs[0].length;
       await feed();
       await waitFor(() => expect(outputs[0].length).toBeGreaterThan(before));
+      const seen = victim.log.length;
       victim.child.kill('SIGCONT');
+      await waitFor(() => expect(victim.log.slice(seen)).toMatch(/Joined the group/));
       await resize(2);
     },
     async restartBroker() {

@@ -1,18 +1,47 @@
+import { spawnSync } from 'node:child_process';
+import { pino } from 'pino';
 import { expect, onTestFinished, vi } from 'vitest';
 import { mendedKafkajs } from '../../src/connectors/kafka/client.js';
+import { loadConfig } from '../../src/pipeline/config.js';
+import { runKafka } from '../../src/pipeline/kafka/run-kafka.js';
+import { prepareModel } from '../../src/pipeline/model.js';
+import { Runtime } from '../../src/pipeline/runtime.js';
+import { runGroups } from '../../src/pipeline/settings.js';
 import { startCli } from '../support/cli.js';
 
 const { Kafka, logLevel, Partitioners } = mendedKafkajs();
 
+export const hasCommand = (name, ...args) => spawnSync(name, args).status === 0;
+
 export const waitFor = (check, timeout = 100_000, interval = 50) => vi.waitFor(check, { timeout, interval });
 
 /** Short waits, so that a test takes seconds. */
-const HURRIED = ['--kafka-commit-interval', '50ms', '--kafka-partition-idle', '1s', '--kafka-session-timeout', '3s'];
+const HURRIED = ['--kafka-commit-interval', '50ms', '--kafka-partition-idle', '1s'];
 
 let sites = 0;
 
+/** Runs an instance in this process, which is quicker than the command and shows its events. */
+async function embed(args, modelOptions) {
+  const camelCase = (flag) => flag.slice(2).replace(/-(.)/g, (_, letter) => letter.toUpperCase());
+  const flags = {};
+  for (let at = 0; at < args.length; at += 2) flags[camelCase(args[at])] = args[at + 1];
+  const [events, logged, abort] = [[], [], new AbortController()];
+  const runtime = new Runtime(pino({}, { write: (line) => logged.push(JSON.parse(line).msg) }), abort.signal);
+  runtime.events.subscribe((event) => events.push(event));
+  const config = await loadConfig(runGroups, [], flags);
+  const model = { ...(await prepareModel(config, runtime)), ...modelOptions };
+  const failure = runKafka(config, model, runtime).catch((error) => error);
+  const stop = async () => {
+    abort.abort();
+    return failure;
+  };
+  onTestFinished(stop);
+  const isReady = () => events.findLast(({ type }) => type === 'readiness')?.isReady;
+  return { events, logged, failure, stop, isReady, ready: () => waitFor(() => expect(isReady()).toBe(true)) };
+}
+
 /** One test's own group and input topic on the shared broker, with the clients that a user would have around them. */
-export async function openSite(broker, { partitions = 6 } = {}) {
+export async function openSite(broker, { partitions = 6, config = {} } = {}) {
   const group = `site${++sites}`;
   const topic = `${group}.readings`;
   const kafka = new Kafka({
@@ -29,7 +58,8 @@ export async function openSite(broker, { partitions = 6 } = {}) {
   const producerWith = (options) =>
     connected(kafka.producer({ createPartitioner: Partitioners.DefaultPartitioner, ...options }));
   const admin = await connected(kafka.admin());
-  await admin.createTopics({ topics: [{ topic, numPartitions: partitions }], waitForLeaders: false });
+  const configEntries = Object.entries(config).map(([name, value]) => ({ name, value }));
+  await admin.createTopics({ topics: [{ topic, numPartitions: partitions, configEntries }], waitForLeaders: false });
   const producer = await producerWith();
   const flags = ['--kafka-brokers', broker.address, '--kafka-topic', topic];
   let watchers = 0;
@@ -50,11 +80,13 @@ export async function openSite(broker, { partitions = 6 } = {}) {
     /** Starts an instance of the pipeline. */
     start: (args, options) => startCli(['run', ...flags, '--kafka-group', group, ...HURRIED, ...args], options),
 
+    embed: (args, model) => embed([...flags, '--kafka-group', group, ...HURRIED, ...args], model),
+
     /** Follows topics of the group with a plain kafkajs consumer. The lists that it returns grow as messages come. */
     async watch(names, { readUncommitted = false, parse = JSON.parse } = {}) {
       const topics = names.map((name) => `${group}.${name}`);
       await waitFor(async () => expect(await admin.listTopics()).toEqual(expect.arrayContaining(topics)));
-      const options = { groupId: `${group}-watch${++watchers}`, maxWaitTimeInMs: 200, readUncommitted };
+      const options = { groupId: `${group}-watch${++watchers}`, maxWaitTimeInMs: 100, readUncommitted };
       const consumer = await connected(kafka.consumer({ ...options, retry: { retries: 30 } }));
       const lists = names.map(() => []);
       const lastOffsets = new Map();
@@ -88,5 +120,8 @@ export async function expectRecords(lists, expected, timeout) {
   const lines = (records) => records.map((record) => JSON.stringify(record)).sort();
   expect(expected.length).toBeGreaterThan(0);
   await waitFor(() => expect(lists.flat().length).toBeGreaterThanOrEqual(expected.length), timeout);
-  expect(lines(lists.flat().map(({ value }) => value))).toEqual(lines(expected));
+  const [got, wanted] = [lines(lists.flat().map(({ value }) => value)), lines(expected)];
+  // The first difference alone: a diff of thousands of lines takes minutes.
+  const at = got.findIndex((line, index) => line !== wanted[index]);
+  expect([got.length, got[at]]).toEqual([wanted.length, wanted[at]]);
 }

@@ -1,19 +1,13 @@
 import kafkajs from 'kafkajs';
 // @ts-expect-error kafkajs has no types for its internals.
 import RequestQueue from 'kafkajs/src/network/requestQueue/index.js';
-import { codecs } from './codecs.js';
 
 let isMended = false;
 
-/** kafkajs, with every codec, and without its idle spin. */
+/** kafkajs without its idle spin. */
 export function mendedKafkajs(): typeof kafkajs {
   if (isMended) return kafkajs;
   isMended = true;
-  const { CompressionCodecs, CompressionTypes } = kafkajs;
-  CompressionCodecs[CompressionTypes.Snappy] = codecs.Snappy;
-  CompressionCodecs[CompressionTypes.LZ4] = codecs.LZ4;
-  CompressionCodecs[CompressionTypes.ZSTD] = codecs.ZSTD;
-
   // With nothing queued, 2.2.4 re-arms a timer with a negative delay for ever (kafkajs issues 1704 and 1751).
   const schedule = RequestQueue.prototype.scheduleCheckPendingRequests;
   RequestQueue.prototype.scheduleCheckPendingRequests = function (this: { pending: unknown[] }) {

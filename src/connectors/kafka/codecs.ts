@@ -1,3 +1,4 @@
+import { gunzipSync } from 'node:zlib';
 import { decompress as unzstd } from 'fzstd';
 import { snappyUncompressor } from 'hysnappy';
 import lz4 from 'lz4js';
@@ -27,16 +28,16 @@ function unsnappy(bytes: Buffer): Uint8Array {
   return Buffer.concat(blocks);
 }
 
-const codecOf = (decompress: (bytes: Buffer) => Uint8Array) => () => ({
-  async decompress(bytes: Buffer): Promise<Buffer> {
-    const { buffer, byteOffset, byteLength } = decompress(bytes);
-    return Buffer.from(buffer, byteOffset, byteLength);
-  },
-});
+/** In the order of the numbers that Kafka gives them: none, gzip, snappy, lz4, zstd. */
+const CODECS: readonly ((bytes: Buffer) => Uint8Array)[] = [
+  (bytes) => bytes,
+  gunzipSync,
+  unsnappy,
+  (bytes) => lz4.decompress(bytes),
+  (bytes) => unzstd(bytes),
+];
 
-/** The codecs that kafkajs lacks, for reading. */
-export const codecs = {
-  Snappy: codecOf(unsnappy),
-  LZ4: codecOf((bytes) => lz4.decompress(bytes)),
-  ZSTD: codecOf((bytes) => unzstd(bytes)),
-};
+export function decompress(codec: number, bytes: Buffer): Buffer {
+  const { buffer, byteOffset, byteLength } = CODECS[codec](bytes);
+  return Buffer.from(buffer, byteOffset, byteLength);
+}

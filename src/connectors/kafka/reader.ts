@@ -1,48 +1,12 @@
 import type { Cluster } from 'kafkajs';
 import { KafkaTrouble } from './failures.js';
+import { type FetchedPartition, fetchPartition } from './fetch.js';
 import type { Link } from './link.js';
+import { committedMessages, type Fetched } from './record-batches.js';
 
 export interface TopicPartition {
   readonly topic: string;
   readonly partition: number;
-}
-
-/** A record as kafkajs decodes it. */
-export interface Fetched {
-  readonly offset: string;
-  readonly key: Buffer | null;
-  readonly value: Buffer | null;
-  readonly isControlRecord: boolean;
-  readonly batchContext: { readonly producerId: string; readonly inTransaction: boolean };
-}
-
-export interface FetchedPartition {
-  readonly highWatermark: string;
-  readonly lastStableOffset: string;
-  readonly abortedTransactions: readonly { readonly producerId: string; readonly firstOffset: string }[];
-  readonly messages: readonly Fetched[];
-}
-
-const READ_COMMITTED = 1;
-/** kafkajs decodes a fetch in one go; compressed, this can be some ten thousand messages. */
-const FETCH_BYTES = 512 * 1024;
-
-/**
- * The committed messages from `from` on. kafkajs's own filter takes any key of four zero bytes for the end of an
- * aborted transaction, and expects the broker's list of them to be sorted.
- */
-export function committedMessages({ messages, abortedTransactions }: FetchedPartition, from: number): Fetched[] {
-  const upcoming = abortedTransactions.toSorted((a, b) => Number(b.firstOffset) - Number(a.firstOffset));
-  const aborting = new Set<string>();
-  return messages.filter(({ offset, isControlRecord, batchContext: { producerId, inTransaction } }) => {
-    if (!inTransaction) return !isControlRecord && Number(offset) >= from;
-    for (let next = upcoming.at(-1); next && Number(next.firstOffset) <= Number(offset); next = upcoming.at(-1)) {
-      aborting.add(next.producerId);
-      upcoming.pop();
-    }
-    if (isControlRecord) aborting.delete(producerId);
-    return !isControlRecord && !aborting.has(producerId) && Number(offset) >= from;
-  });
 }
 
 /** The first offset, or the high watermark, of some partitions of a topic. */
@@ -88,33 +52,23 @@ export class PartitionReader {
   /** The next messages, waiting up to `waitMs` for some. Rejects with the type OFFSET_OUT_OF_RANGE if they are gone. */
   async read(waitMs: number): Promise<Fetched[]> {
     const fetched = await this.link.call(this.#fetch(Math.max(0, Math.ceil(waitMs))));
-    // A broker that throttles answers with no partition at all.
     if (!fetched) return [];
-    const messages = committedMessages(fetched, this.position);
-    const next = Number(fetched.messages.at(-1)?.offset ?? -1) + 1;
-    if (next > this.position) this.position = next;
-    // Compaction can leave batches without a record.
-    else if (this.position < Number(fetched.lastStableOffset)) this.position++;
-    this.end = Number(fetched.highWatermark);
+    const { messages, next } = committedMessages(fetched, this.position);
+    this.position = next;
+    this.end = fetched.highWatermark;
     return messages;
   }
 
   /** The messages in `[from, to)`. */
   async *range(from: number, to: number): AsyncGenerator<Fetched> {
     for (this.position = from; this.position < to; ) {
-      yield* (await this.read(500)).filter(({ offset }) => Number(offset) < to);
+      yield* (await this.read(500)).filter(({ offset }) => offset < to);
     }
   }
 
   async #fetch(maxWaitTime: number): Promise<FetchedPartition | undefined> {
     const { topic, partition } = this.source;
     const [nodeId] = Object.keys(this.cluster.findLeaderForPartitions(topic, [partition]));
-    const broker = await this.cluster.findBroker({ nodeId });
-    const partitions = [{ partition, fetchOffset: String(this.position), maxBytes: FETCH_BYTES }];
-    const request = { isolationLevel: READ_COMMITTED, maxWaitTime, topics: [{ topic, partitions }] };
-    const { responses } = await broker.fetch(request).catch((error) => {
-      throw error.name === 'KafkaJSOffsetOutOfRange' ? new KafkaTrouble(error.message, 'OFFSET_OUT_OF_RANGE') : error;
-    });
-    return responses[0]?.partitions[0];
+    return fetchPartition(await this.cluster.findBroker({ nodeId }), this.source, this.position, maxWaitTime);
   }
 }

@@ -1,4 +1,4 @@
-import type { Fetched } from '../../connectors/kafka/reader.js';
+import type { Fetched } from '../../connectors/kafka/record-batches.js';
 import type { Task } from '../../connectors/kafka/task.js';
 import { MessageDecoder } from '../../readings/messages.js';
 import type { Drop } from '../../windows/network-windows.js';
@@ -26,7 +26,7 @@ export class BinStage implements Stage {
     entries: ReadonlyMap<string, unknown>,
   ) {
     const times = [...entries].map(([name, time]) => [JSON.parse(name), time as PartitionTime] as const);
-    this.#binner = new PartitionBinner(context.spec, new Map(times));
+    this.#binner = new PartitionBinner(context.spec, context.config.maxNetworks, new Map(times));
     this.#decoder = new MessageDecoder(context.config, (notice) => context.runtime.log.debug(notice));
     this.#outbox = new Outbox(task, context.runtime);
     this.#owners = task.partitionsOf(task.topics.sums).length;
@@ -46,7 +46,7 @@ export class BinStage implements Stage {
     let drops: Drop[] = [];
     const onReject: OnReject = (reason, index) => drops.push(dropOf(reason, batch, index));
     for (let m = 0; m < messages.length; m++) {
-      const offset = Number(messages[m].offset);
+      const { offset } = messages[m];
       this.#binner.add(batch, starts[m], starts[m + 1], offset, nowMs, onReject);
       if (drops.length === 0 && !causes.has(m)) continue;
       this.#outbox.reject(this.task.source, offset, messages[m].value, causes.get(m) ?? [], drops);

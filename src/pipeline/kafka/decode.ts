@@ -1,4 +1,4 @@
-import type { Fetched } from '../../connectors/kafka/reader.js';
+import type { Fetched } from '../../connectors/kafka/record-batches.js';
 import { messageOf } from '../../errors.js';
 import type { ReadingBatch } from '../../readings/batch.js';
 import type { MessageDecoder } from '../../readings/messages.js';

@@ -1,4 +1,4 @@
-import type { Fetched } from '../../connectors/kafka/reader.js';
+import type { Fetched } from '../../connectors/kafka/record-batches.js';
 import { nameOf, type Task } from '../../connectors/kafka/task.js';
 import { trim } from '../../connectors/kafka/topics.js';
 import { decodeState } from '../../connectors/state/encoding.js';

@@ -57,7 +57,7 @@ export async function returnRefused(
   const from = Math.max(start, Math.min(...all.map(({ first }) => first)));
   const to = Math.min(await reader.offsetAt('end'), Math.max(...all.map(({ last }) => last)) + 1);
   for await (const message of reader.range(from, to)) {
-    const offset = Number(message.offset);
+    const { offset } = message;
     const { batch } = decodeMessages(decoder, [message]);
     const drops = [...batch.series.keys()].flatMap((index) => {
       const cell = refused.get(keyOf(dropOf('late', batch, index), spec.binMs));
