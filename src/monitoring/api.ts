@@ -1,3 +1,5 @@
+import type { QueryOptions } from '../archive/reader.js';
+import { querySettings } from '../archive/settings.js';
 import type { Coordinates } from '../methods/method.js';
 import { quote } from '../readings/quote.js';
 import { recordsOf } from '../tracking/output.js';
@@ -9,14 +11,11 @@ import type { Match } from './panels/types.js';
 import { Refusal } from './refusal.js';
 import type { Watch } from './watch.js';
 
+type SimilarOptions = QueryOptions & { readonly atMs?: number };
+
 export interface ApiSources {
   readonly coordinates?: ReadonlyMap<string, Coordinates>;
-  readonly findSimilar?: (query: {
-    network: string;
-    station: string;
-    atMs?: number;
-    count?: number;
-  }) => Promise<Match[]>;
+  readonly findSimilar?: (query: SimilarOptions & { network: string; station: string }) => Promise<Match[]>;
 }
 
 /** Answers a query with JSON text, in pieces. */
@@ -98,7 +97,7 @@ function findStation({ latest }: History, query: URLSearchParams): number {
   return station;
 }
 
-function similarOptions(query: URLSearchParams): { atMs?: number; count?: number } {
+function similarOptions(query: URLSearchParams): SimilarOptions {
   const [at, count] = [query.get('at'), query.get('count')];
   // Date.parse would take a time without a zone as local, and make a date of almost any text.
   if (at !== null && !(/^\d{4}-\d\d-\d\d(?:T.+(?:Z|[+-]\d\d:\d\d))?$/.test(at) && Number.isFinite(Date.parse(at)))) {
@@ -107,5 +106,7 @@ function similarOptions(query: URLSearchParams): { atMs?: number; count?: number
   if (count !== null && !(/^[1-9]\d*$/.test(count) && Number(count) <= MAX_MATCHES)) {
     throw new Refusal(400, `count: expected a whole number from 1 to ${MAX_MATCHES}, got ${quote(count)}.`);
   }
-  return { atMs: at === null ? undefined : Date.parse(at), count: count === null ? undefined : Number(count) };
+  const { success, data: among } = querySettings.among.safeParse(query.get('among') ?? undefined);
+  if (!success) throw new Refusal(400, `among: expected past, earlier or all, got ${quote(query.get('among') ?? '')}.`);
+  return { among, atMs: at === null ? undefined : Date.parse(at), count: count === null ? undefined : Number(count) };
 }

@@ -70,8 +70,9 @@ export async function startServer(options: ServerOptions, events: Observable<Pip
     if (token && !OPEN_PATHS.has(path)) requireToken(headers.authorization, token);
     const route = routes.get(path);
     if (!route) throw new Refusal(404, `Nothing is here. The paths are ${[...routes.keys()].join(', ')}.`);
-    if (method !== 'GET' && method !== 'HEAD')
+    if (method !== 'GET' && method !== 'HEAD') {
       throw new Refusal(405, 'Everything is read-only.', { allow: 'GET, HEAD' });
+    }
     return route(new URLSearchParams(query));
   }
 
@@ -84,6 +85,7 @@ export async function startServer(options: ServerOptions, events: Observable<Pip
     isLocal,
     noteEnd: () => watch.noteEnd(),
     async close() {
+      if (!server.listening) return;
       subscription.unsubscribe();
       server.close();
       server.closeAllConnections();

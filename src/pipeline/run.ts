@@ -1,6 +1,5 @@
 import { openInputs } from '../connectors/files/inputs.js';
 import { InputError } from '../errors.js';
-import { withArchive } from './archive.js';
 import { prepareModel } from './model.js';
 import { refuseToOverwrite } from './overwrite.js';
 import { runFiles } from './run-files.js';
@@ -21,7 +20,7 @@ async function runOnKafka(config: RunConfig, runtime: Runtime): Promise<void> {
   }
   const { runKafka } = await import('./kafka/run-kafka.js');
   const model = await prepareModel(config, runtime);
-  await withArchive(config, runtime, () => withServer(config, model, runtime, () => runKafka(config, model, runtime)));
+  await withServer(config, model, runtime, () => runKafka(config, model, runtime));
   runtime.tally.logSummary();
 }
 
@@ -32,7 +31,7 @@ async function runOnFiles(config: RunConfig, runtime: Runtime): Promise<void> {
   refuseToOverwrite(config.output, [...config.inputs, config.labels, config.stations, config.archiveTags]);
   const model = await prepareModel(config, runtime);
   const pipeline = async () => runFiles(await openInputs(config.inputs, config, runtime.hooks), config, model, runtime);
-  await withArchive(config, runtime, () => withServer(config, model, runtime, pipeline));
+  await withServer(config, model, runtime, pipeline);
   runtime.tally.logSummary();
   if (!runtime.signal.aborted && runtime.tally.windows === 0) {
     throw new InputError('No window could be formed, because no usable reading was read. Try "curvestream inspect".');

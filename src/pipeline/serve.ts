@@ -3,10 +3,11 @@ import { InputError, messageOf } from '../errors.js';
 import { tokenFrom } from '../monitoring/access.js';
 import type { ApiSources } from '../monitoring/api.js';
 import type { ClustererOptions } from '../tracking/clusterer.js';
+import { withArchive } from './archive.js';
 import type { Runtime } from './runtime.js';
 import type { RunConfig } from './settings.js';
 
-/** Runs `pipeline`, with the server beside it if the configuration asks for one. It is told the server's address. */
+/** Runs `pipeline`, with the archive and the server that the configuration asks for. It is told the server's address. */
 export async function withServer(
   config: RunConfig,
   { coordinates }: ClustererOptions,
@@ -14,7 +15,7 @@ export async function withServer(
   pipeline: (url?: string) => Promise<void>,
 ): Promise<void> {
   if (config.keepServing && !config.listen) throw new InputError('--keep-serving needs a server. Add --listen PORT.');
-  await serve(config, { coordinates }, runtime, pipeline);
+  await withArchive(config, runtime, (findSimilar) => serve(config, { coordinates, findSimilar }, runtime, pipeline));
 }
 
 async function serve(
@@ -30,8 +31,9 @@ async function serve(
   const server = await startServer({ ...listen, ...sources, token, stationMetrics, onError }, events);
   const { url } = server;
   log.info({ url }, `Listening on ${url}`);
-  if (!server.isLocal && !token)
+  if (!server.isLocal && !token) {
     log.warn('Whoever can reach this port can read it. Set CURVESTREAM_TOKEN to guard it.');
+  }
   try {
     await pipeline(url);
     if (!keepServing || signal.aborted) return;

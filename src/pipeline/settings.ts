@@ -42,7 +42,7 @@ export const fitGroups = {
 export const demoGroups = {
   Simulation: demoSettings,
   Clustering: { ...methodSettings, clusters: clusterCount.default(3), ...backendSettings },
-  Output: outputSettings,
+  Output: { ...outputSettings, archive: archiveSettings.archive },
   Monitoring: runGroups.Monitoring,
 };
 

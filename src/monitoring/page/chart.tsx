@@ -1,7 +1,7 @@
-import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';
+import { faded, GREY } from '../panels/colours.js';
 import type { Axis, Curve } from '../panels/types.js';
-import { faded, GREY } from './colours.js';
 import { number, time } from './format.js';
 import { useWidth } from './hooks.js';
 
@@ -13,9 +13,16 @@ export interface Line {
   readonly name?: string;
 }
 
+/** Lines that share a plot. Later ones are drawn over earlier ones. */
+export interface Lane {
+  readonly lines: readonly Line[];
+  readonly label?: string;
+}
+
+const TIME_AXIS_PX = 24;
 const NO_POINTS = { show: false };
 const LOOKS = {
-  bold: () => ({ width: 2.25, points: NO_POINTS }),
+  bold: () => ({ width: 2, points: NO_POINTS }),
   thin: () => ({ width: 1, points: NO_POINTS, spanGaps: true }),
   dots: (fill: string) => ({ width: 0, points: { show: true, size: 4, width: 0, fill } }),
   rings: () => ({ width: 0, points: { show: true, size: 7, width: 1.5, fill: 'transparent' } }),
@@ -28,6 +35,7 @@ const AXIS: uPlot.Axis = {
   ticks: { show: false },
   grid: { stroke: faded(GREY, 0.14), width: 1 },
 };
+const NO_TICKS: uPlot.Axis = { size: 0, values: () => [] };
 /** Per size of step in milliseconds, how a tick is written. */
 const TIME_TICKS = [
   [28 * 86_400_000, '{MMM} {YYYY}'],
@@ -41,33 +49,43 @@ interface Props {
   readonly title: string;
   readonly note?: string;
   readonly axis: Axis;
-  /** Later lines are drawn over earlier ones. A new array redraws the chart. */
-  readonly lines: readonly Line[];
-  readonly height: number;
+  /** One above the other, on the same scales. A new array redraws the chart. */
+  readonly lanes: readonly Lane[];
+  readonly laneHeight: number;
 }
 
-export function Chart({ title, note, axis, lines, height }: Props) {
+export function Chart({ title, note, axis, lanes, laneHeight }: Props) {
   const [box, width] = useWidth();
   const [point, setPoint] = useState<number | null>(null);
   const cursor = useRef({ left: -10, top: -10 });
+  const key = useId();
+  const lines = lanes.flatMap((lane) => lane.lines);
 
   useLayoutEffect(() => {
-    if (!box.current || width === 0) return undefined;
+    if (width === 0) return undefined;
     const follow = ({ cursor: { left = -10, top = -10, idx = null } }: uPlot) => {
       cursor.current = { left, top };
       setPoint(idx);
     };
-    const options: uPlot.Options = {
-      ...optionsFor(axis, lines),
-      width,
-      height,
-      cursor: { ...cursor.current, y: false, points: NO_POINTS, drag: { x: false, y: false } },
-      hooks: { setCursor: [follow] },
+    const range = rangeOf(lines);
+    const plots = lanes.map((lane, at) => {
+      const isLast = at === lanes.length - 1;
+      const options: uPlot.Options = {
+        ...optionsFor(axis, lane.lines, range, isLast),
+        width,
+        height: laneHeight + (isLast ? TIME_AXIS_PX : 0),
+        cursor: { ...cursor.current, y: false, points: NO_POINTS, drag: { x: false, y: false }, sync: { key } },
+        hooks: { setCursor: [follow] },
+      };
+      const data: uPlot.AlignedData = [axis.points, ...lane.lines.map(({ values }) => values)];
+      return new uPlot(options, data, box.current?.children[at] as HTMLElement);
+    });
+    return () => {
+      for (const plot of plots) plot.destroy();
     };
-    const plot = new uPlot(options, [axis.points, ...lines.map(({ values }) => values)], box.current);
-    return () => plot.destroy();
-  }, [axis, lines, width, height]);
+  }, [axis, lanes, width, laneHeight]);
 
+  const height = `${lanes.length * laneHeight + TIME_AXIS_PX}px`;
   return (
     <figure class="chart">
       <figcaption>
@@ -78,12 +96,16 @@ export function Chart({ title, note, axis, lines, height }: Props) {
           <Readout axis={axis} lines={lines} point={point} />
         )}
       </figcaption>
-      <div ref={box} role="img" aria-label={`Chart of ${title}`} style={{ height: `${height}px` }} />
+      <div ref={box} role="img" aria-label={`Chart of ${title}`} style={{ height }}>
+        {lanes.map(({ label }) => (
+          <div key={label} class="lane" data-label={label} />
+        ))}
+      </div>
     </figure>
   );
 }
 
-function Readout({ axis, lines, point }: Pick<Props, 'axis' | 'lines'> & { point: number }) {
+function Readout({ axis, lines, point }: { axis: Axis; lines: readonly Line[]; point: number }) {
   return (
     <span class="readout">
       <span class="muted">{(axis.kind === 'time' ? time : number)(axis.points[point])}</span>
@@ -99,19 +121,25 @@ function Readout({ axis, lines, point }: Pick<Props, 'axis' | 'lines'> & { point
   );
 }
 
-function optionsFor({ kind }: Axis, lines: readonly Line[]): Omit<uPlot.Options, 'width' | 'height'> {
+function optionsFor(
+  { kind }: Axis,
+  lines: readonly Line[],
+  range: uPlot.Range.MinMax,
+  hasTicks: boolean,
+): Omit<uPlot.Options, 'width' | 'height'> {
   const numbers = (_: uPlot, ticks: number[]) => ticks.map(number);
   const widthOfTicks = (_: uPlot, ticks: string[] | null) =>
     14 + 7 * Math.max(2, ...(ticks ?? []).map((t) => t.length));
+  const across = hasTicks ? { size: TIME_AXIS_PX, values: kind === 'time' ? TIME_TICKS : numbers } : NO_TICKS;
   return {
     ms: 1,
     tzDate: (timeMs) => uPlot.tzDate(new Date(timeMs), 'Etc/UTC'),
     legend: { show: false },
-    padding: [8, 12, 0, 0],
-    scales: { x: { time: kind === 'time' }, y: { range: () => rangeOf(lines) } },
+    padding: [6, 16, 0, 0],
+    scales: { x: { time: kind === 'time' }, y: { range: () => range } },
     axes: [
-      { ...AXIS, size: 24, space: 52, values: kind === 'time' ? TIME_TICKS : numbers },
-      { ...AXIS, size: widthOfTicks, space: 32, values: numbers },
+      { ...AXIS, ...across, space: 52 },
+      { ...AXIS, size: widthOfTicks, space: 24, values: numbers },
     ],
     series: [{}, ...lines.map(({ colour, look }) => ({ stroke: colour, ...LOOKS[look](colour) }))],
   };

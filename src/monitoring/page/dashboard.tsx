@@ -1,15 +1,15 @@
-import { useMemo, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import { isAnomalous } from '../panels/anomalous.js';
-import type { Overview, VariablePanel } from '../panels/types.js';
-import { Chart, type Line } from './chart.js';
-import { colourOf, faded } from './colours.js';
+import { colourOf } from '../panels/colours.js';
+import type { Overview } from '../panels/types.js';
+import { Curves } from './curves.js';
 import { count, percent, plural, span } from './format.js';
-import { Anomalies, Changes } from './lists.js';
+import { Anomalies, Changes, Members } from './lists.js';
 import { StationMap } from './map.js';
 import { Card } from './parts.js';
 import { Strip } from './strip.js';
 
-const PANEL_PX = 290;
+const PANEL_PX = 256;
 
 interface Props {
   readonly overview: Overview;
@@ -42,7 +42,11 @@ export function Dashboard({ overview }: Props) {
       </div>
       <Curves overview={overview} focus={focus} />
       <div class="panels">
-        <Membership overview={overview} focus={focus} />
+        {overview.summary.windowEnd ? (
+          <Membership overview={overview} focus={focus} />
+        ) : (
+          <Members overview={overview} focus={focus} />
+        )}
         <Places overview={overview} focus={focus} />
         {overview.summary.windowEnd && <Changes overview={overview} />}
         <Anomalies overview={overview} />
@@ -70,47 +74,11 @@ function Headline({ overview: { summary, clusters, counts } }: Props) {
   );
 }
 
-function Curves({ overview: { variables, summary }, focus }: Props) {
-  const all = Object.keys(summary.viewWeights).length;
-  const cut = all > variables.length ? `, for the ${variables.length} of ${all} variables with most weight` : '';
-  return (
-    <Card
-      id="curves"
-      title="Which behave alike"
-      hint={`Each cluster's typical curve over a sample of its members${cut}`}
-    >
-      <div class="charts" data-count={variables.length}>
-        {variables.map((panel) => (
-          <Variable key={panel.variable} panel={panel} weight={summary.viewWeights[panel.variable]} focus={focus} />
-        ))}
-      </div>
-    </Card>
-  );
-}
-
-function Variable({ panel, weight, focus }: { panel: VariablePanel; weight: number; focus?: number }) {
-  const lines = useMemo(() => {
-    const inFocus = (id: number) => (focus ?? id) === id;
-    const members = panel.clusters
-      .filter(({ id }) => inFocus(id))
-      .flatMap(({ id, members }) =>
-        members.map((values): Line => ({ values, colour: faded(colourOf(id), 0.13), look: 'thin' })),
-      );
-    const typical = panel.clusters.map(({ id, typical: values }): Line => {
-      return { values, colour: faded(colourOf(id), inFocus(id) ? 1 : 0.2), look: 'bold', name: `cluster ${id}` };
-    });
-    return [...members, ...typical];
-  }, [panel, focus]);
-  return (
-    <Chart title={panel.variable} note={`weight ${percent(weight)}`} axis={panel.axis} lines={lines} height={220} />
-  );
-}
-
 function Membership({ overview: { strip, summary }, focus }: Props) {
   const isSample = strip.rows.length < summary.stations;
   const hint = isSample ? `A sample: ${strip.rows.length} of ${count(summary.stations)} stations` : 'A row per station';
   return (
-    <Card id="strip" title={summary.windowEnd ? 'Clusters over time' : 'Clusters'} hint={hint}>
+    <Card id="strip" title="Clusters over time" hint={hint}>
       <Strip network={summary.network} strip={strip} height={PANEL_PX - 20} focus={focus} />
     </Card>
   );

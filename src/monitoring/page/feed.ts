@@ -54,7 +54,7 @@ export function serverFeed(): Feed {
     station: (network, station) => get('page/station', { network, station }),
     search: (network, text) => get('page/search', { network, text }),
     similar: async (network, station) =>
-      hasArchive ? get('api/similar', { network, station, count: '8' }) : undefined,
+      hasArchive ? get('api/similar', { network, station, count: '8', among: 'earlier' }) : undefined,
   };
 }
 

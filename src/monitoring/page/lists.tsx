@@ -5,7 +5,7 @@ import { Card, ClusterTag, StationLink } from './parts.js';
 
 /** Stations without a cluster take at most this many rows, unless there is no anomaly to list. */
 const UNCLUSTERED_ROWS = 4;
-const ROWS = 9;
+const ROWS = 8;
 
 export function Changes({ overview: { changes } }: { overview: Overview }) {
   return (
@@ -21,6 +21,30 @@ export function Changes({ overview: { changes } }: { overview: Overview }) {
             <time class="muted">{windowEnd && time(windowEnd)}</time>
           </li>
         ))}
+      </ul>
+    </Card>
+  );
+}
+
+/** A curve table has no time, so its members are named where a stream has its strip. */
+export function Members({ overview: { strip, clusters, summary }, focus }: { overview: Overview; focus?: number }) {
+  return (
+    <Card id="members" title="Which belong where" hint="Choose a station to see its curves">
+      <ul class="members">
+        {clusters
+          .filter(({ id }) => (focus ?? id) === id)
+          .map(({ id, size }) => {
+            const named = strip.rows.filter((row) => row.clusters[0] === id);
+            return (
+              <li key={id}>
+                <ClusterTag cluster={id} />
+                {named.map(({ station }) => (
+                  <StationLink key={station} network={summary.network} station={station} />
+                ))}
+                {size > named.length && <span class="muted">and {count(size - named.length)} more</span>}
+              </li>
+            );
+          })}
       </ul>
     </Card>
   );

@@ -1,6 +1,6 @@
 import { useMemo, useState } from 'preact/hooks';
+import { colourOf } from '../panels/colours.js';
 import type { MapPoint } from '../panels/types.js';
-import { colourOf } from './colours.js';
 import { clusterName, number } from './format.js';
 import { linkTo, useWidth } from './hooks.js';
 import { project, type Spot } from './projection.js';

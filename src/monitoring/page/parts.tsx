@@ -1,14 +1,23 @@
 import type { ComponentChildren } from 'preact';
-import { colourOf } from './colours.js';
+import { colourOf } from '../panels/colours.js';
 import { clusterName } from './format.js';
 import { linkTo } from './hooks.js';
 
-export function Card(props: { id: string; title: string; hint?: string; children: ComponentChildren }) {
+interface CardProps {
+  readonly id: string;
+  readonly title: string;
+  readonly hint: string;
+  readonly controls?: ComponentChildren;
+  readonly children: ComponentChildren;
+}
+
+export function Card(props: CardProps) {
   return (
     <section class="card" id={props.id}>
       <header>
         <h2>{props.title}</h2>
         <p class="muted">{props.hint}</p>
+        {props.controls}
       </header>
       {props.children}
     </section>

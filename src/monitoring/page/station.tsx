@@ -1,9 +1,9 @@
 import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
 import type { AssignmentRecord } from '../../tracking/records.js';
 import { isAnomalous } from '../panels/anomalous.js';
+import { colourOf, GREY } from '../panels/colours.js';
 import type { Overview, StationPanel } from '../panels/types.js';
-import { Chart, type Line } from './chart.js';
-import { colourOf, GREY } from './colours.js';
+import { Chart, type Lane } from './chart.js';
 import type { Feed } from './feed.js';
 import { number, percent, plural, REASONS, span } from './format.js';
 import { goTo, useAnswer } from './hooks.js';
@@ -92,11 +92,15 @@ function Facts({ record }: { record: AssignmentRecord }) {
 
 function Readings({ panel, colour }: { panel: StationPanel['variables'][number]; colour: string }) {
   const { variable, axis, readings, fit, filled } = panel;
-  const lines = useMemo(
-    (): Line[] => [
-      { values: readings, colour: GREY, look: 'dots', name: 'reading' },
-      { values: fit, colour, look: 'bold', name: 'fit' },
-      { values: filled, colour, look: 'rings' },
+  const lanes = useMemo(
+    (): Lane[] => [
+      {
+        lines: [
+          { values: readings, colour: GREY, look: 'dots', name: 'reading' },
+          { values: fit, colour, look: 'bold', name: 'fit' },
+          { values: filled, colour, look: 'rings' },
+        ],
+      },
     ],
     [panel, colour],
   );
@@ -108,7 +112,7 @@ function Readings({ panel, colour }: { panel: StationPanel['variables'][number];
     );
   }
   const gaps = filled.filter((value) => value !== null).length;
-  return <Chart title={variable} note={`${plural(gaps, 'gap')} filled`} axis={axis} lines={lines} height={150} />;
+  return <Chart title={variable} note={`${plural(gaps, 'gap')} filled`} axis={axis} lanes={lanes} laneHeight={130} />;
 }
 
 function Similar({ feed, overview, station }: Props) {
@@ -117,7 +121,7 @@ function Similar({ feed, overview, station }: Props) {
   return (
     <section id="similar">
       <h2>When this was seen before</h2>
-      {!matches?.length && <p class="nothing">{error ?? 'The archive holds no other window yet.'}</p>}
+      {!matches?.length && <p class="nothing">{error ?? 'The archive holds no earlier window yet.'}</p>}
       <ul class="rows">
         {matches?.map((match) => (
           <li key={`${match.windowEnd} ${match.network} ${match.station}`}>

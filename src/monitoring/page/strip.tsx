@@ -1,5 +1,5 @@
+import { colourOf } from '../panels/colours.js';
 import type { StripPanel } from '../panels/types.js';
-import { colourOf } from './colours.js';
 import { clusterName, time } from './format.js';
 import { linkTo } from './hooks.js';
 
@@ -15,7 +15,7 @@ const NAMED_ROW_PX = 12;
 
 /** A row per station and a column per window, coloured by cluster. */
 export function Strip({ network, strip: { endsMs, rows }, height, focus }: Props) {
-  const columns = Math.max(1, endsMs.length);
+  const columns = endsMs.length;
   const hasNames = rows.length > 1 && height / rows.length >= NAMED_ROW_PX;
   const thickness = rows.length === 1 ? 1 : 0.82;
   const ticks = new Set([endsMs[0], endsMs[columns >> 1], endsMs.at(-1)].filter((endMs) => endMs !== undefined));
@@ -38,7 +38,7 @@ export function Strip({ network, strip: { endsMs, rows }, height, focus }: Props
                 fill={colourOf(cluster)}
                 opacity={cluster === null || (focus ?? cluster) !== cluster ? 0.2 : 1}
               >
-                <title>{`${station}: ${clusterName(cluster)}${endsMs.length ? ` from ${time(endsMs[start])}` : ''}`}</title>
+                <title>{`${station}: ${clusterName(cluster)} from ${time(endsMs[start])}`}</title>
               </rect>
             ))}
           </a>

@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import { colourOf } from './colours.js';
+import { colourOf } from '../panels/colours.js';
 import type { Feed } from './feed.js';
 import { goTo, type Live, linkTo, useAnswer } from './hooks.js';
 
