@@ -1,7 +1,7 @@
-import type { QueryOptions } from '../archive/reader.js';
 import { querySettings } from '../archive/settings.js';
 import type { Coordinates } from '../methods/method.js';
 import { quote } from '../readings/quote.js';
+import type { Settings } from '../setting.js';
 import { recordsOf } from '../tracking/output.js';
 import type { History } from './history.js';
 import { overviewOf } from './panels/overview.js';
@@ -11,7 +11,7 @@ import type { Match } from './panels/types.js';
 import { Refusal } from './refusal.js';
 import type { Watch } from './watch.js';
 
-type SimilarOptions = QueryOptions & { readonly atMs?: number };
+type SimilarOptions = Partial<Settings<typeof querySettings>> & { readonly atMs?: number };
 
 export interface ApiSources {
   readonly coordinates?: ReadonlyMap<string, Coordinates>;

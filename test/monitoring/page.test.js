@@ -157,13 +157,16 @@ describeGiven(chromiumPath, 'Chromium (on the PATH, or set CHROMIUM)', 'the page
     ]);
     const table = [['id', ...Array(12).keys()], ...rows].join('\n');
     const path = scratch({ 'load.csv': table });
-    const fit = (report) =>
-      runCli(['fit', path('load.csv'), '--clusters', '2', '--backend', 'wasm', '--report', report]);
+    const report = (file) =>
+      runCli(['fit', path('load.csv'), '--clusters', '2', '--backend', 'wasm', '--report', file]);
 
-    expect(await fit(path('load.csv'))).toMatchObject({ code: 2, stderr: expect.stringContaining('read and written') });
+    expect(await report(path('load.csv'))).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('read and written'),
+    });
     expect(readFileSync(path('load.csv'), 'utf8')).toBe(table);
 
-    expect((await fit(path('report.html'))).code).toBe(0);
+    expect((await report(path('report.html'))).code).toBe(0);
     const page = await open(pathToFileURL(path('report.html')).href);
     await sees(page, '8 stations in 2 clusters');
     await expectDrawn(page.locator('#curves'), [[0], [1]]);

@@ -63,7 +63,10 @@ export function startOf(clusters: Int32Array, k: number): Dense {
 async function* usualStarts(points: Dense, context: FitContext<GraphParams>): AsyncGenerator<Dense> {
   const { clusters: k, params, random } = context;
   yield startOf(kmeans(points, k, random).clusters, k);
-  yield startOf(normalizedCut(neighbourGraph(nearestNeighbours(points, params.neighbours ?? CUT_NEIGHBOURS)), k, random), k);
+  yield startOf(
+    normalizedCut(neighbourGraph(nearestNeighbours(points, params.neighbours ?? CUT_NEIGHBOURS)), k, random),
+    k,
+  );
 }
 
 async function bestOf(solver: Solver, starts: AsyncIterable<Dense>, iterations: number): Promise<Solution> {

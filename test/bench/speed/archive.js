@@ -53,7 +53,12 @@ export async function fill(folder, frames) {
  */
 function bareScanOf({ blocks, manifest }) {
   const spreads = spreadsOf(blocks, manifest.layout.basis);
-  const parts = blocks.map((block) => itemsAt(Array.from(block.stations, (_, row) => ({ block, row })), spreads));
+  const parts = blocks.map((block) =>
+    itemsAt(
+      Array.from(block.stations, (_, row) => ({ block, row })),
+      spreads,
+    ),
+  );
   const { columns } = parts[0];
   const values = new Float32Array(parts.reduce((sum, { data }) => sum + data.length, 0));
   let filled = 0;
@@ -90,7 +95,10 @@ export async function race(folder, options = {}) {
   const [coded, exact] = [opening.result, await openArchive(folder, { method: 'exact' })];
   const contents = await readContents(folder);
   const bareScan = bareScanOf(contents);
-  const places = placesAt(contents.blocks, sampleIndices(coded.size, WARM_UP + QUERIES, seededRandom('queries')).sort());
+  const places = placesAt(
+    contents.blocks,
+    sampleIndices(coded.size, WARM_UP + QUERIES, seededRandom('queries')).sort(),
+  );
   const answers = { coded: [], exact: [], bare: [] };
   for (const at of sampleIndices(places.length, places.length, seededRandom('order'))) {
     const { network, stations, endMs } = places[at].block;
@@ -100,7 +108,9 @@ export async function race(folder, options = {}) {
     answers.bare.push(await timed(() => bareScan(places[at])));
   }
   const keysOf = ({ result }) => result.map(({ network, station, windowEnd }) => `${network} ${station} ${windowEnd}`);
-  const recalls = answers.exact.map((truth, at) => mean(keysOf(truth).map((key) => keysOf(answers.coded[at]).includes(key))));
+  const recalls = answers.exact.map((truth, at) =>
+    mean(keysOf(truth).map((key) => keysOf(answers.coded[at]).includes(key))),
+  );
   const meanMs = (name) => 1000 * mean(secondsOf(answers[name].slice(WARM_UP)));
   return {
     size: coded.size,
