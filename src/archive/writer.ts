@@ -46,6 +46,7 @@ const EMPTY: Manifest = {
 export class ArchiveWriter {
   #contents: Contents;
   #lastAppend: Promise<unknown> = Promise.resolve();
+  #closing?: Promise<void>;
   /** The number of blocks written at which tags that were too few are tried again. */
   #nextTry = 0;
   readonly #recipeDigest: string;
@@ -96,16 +97,15 @@ export class ArchiveWriter {
 
   /** Resolves once the windows are on the disk. Curves that the archive already has are left as they are. */
   append(...frames: Frame[]): Promise<void> {
+    if (this.#closing) return Promise.reject(new Error(`The archive ${this.folder} is closed.`));
     const appended = this.#lastAppend.then(() => this.#append(frames));
     this.#lastAppend = appended.catch(() => undefined);
     return appended;
   }
 
-  async close(): Promise<void> {
-    await this.#lastAppend;
-    this.#lastAppend = Promise.reject(new Error(`The archive ${this.folder} is closed.`));
-    this.#lastAppend.catch(() => undefined);
-    await this.unlock();
+  close(): Promise<void> {
+    this.#closing ??= this.#lastAppend.then(this.unlock);
+    return this.#closing;
   }
 
   async #append(frames: readonly Frame[]): Promise<void> {

@@ -10,16 +10,20 @@ it('describes every record of a run and of a fit', async () => {
   const atMs = Date.UTC(2024, 0, 2);
   const scenario = { stations: 12, moves: [{ station: 0, atMs }], faults: [{ station: 4, atMs, fault: 'dead' }] };
   const rows = [0, 1, 2, 3, 4, 5].map((j) => [`id${j}`, ...[0, 1, 2, 3, 4].map((t) => (j === t ? '' : t * (j % 3)))]);
+  const readings = simulate(96, scenario).flat();
   const path = scratch({
-    'readings.ndjson': ndjson(simulate(96, scenario).flat()),
+    // Two stations make two clusters, and a third appears with the others.
+    'growing.ndjson': ndjson(readings.filter(({ station, time }) => station < 'sim-02' || time >= '2024-01-03')),
+    'readings.ndjson': ndjson(readings),
     'labels.csv': 'station,label\nsim-01,road\n',
     'curves.csv': `id,0,1,2,3,4\n${rows.join('\n')}\n`,
   });
   const windows = ['--window', '1d', '--hop', '2h', '--bin', '1h', '--labels', path('labels.csv')];
   const run = await runCli(['run', path('readings.ndjson'), ...windows, ...EXTRAS]);
   const fit = await runCli(['fit', path('curves.csv'), ...EXTRAS]);
-  expect([run.code, fit.code]).toEqual([0, 0]);
-  const records = [...run.records, ...fit.records];
+  const growing = await runCli(['run', path('growing.ndjson'), ...windows, ...EXTRAS]);
+  expect([run.code, fit.code, growing.code]).toEqual([0, 0, 0]);
+  const records = [...run.records, ...fit.records, ...growing.records];
   expect(records.flatMap(schemaFaults)).toEqual([]);
 
   // Dead letters are checked where there is a broker.

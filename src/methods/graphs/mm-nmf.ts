@@ -6,7 +6,7 @@ import type { Method } from '../method.js';
 import { multiply, TINY } from '../shared/descend.js';
 import { sumOfSquares, times, timesTransposed, transposedTimes } from '../shared/factor-algebra.js';
 import { balanced } from '../shared/factor-starts.js';
-import { type FactorizationState, factorization } from '../shared/factorization.js';
+import { type FactorizationState, type Factors, factorization, type Rules } from '../shared/factorization.js';
 import { stationPoints } from '../shared/points.js';
 import type { MmNmf2Params, MmNmfParams } from './catalog.js';
 import { sparseCodes } from './sparse-codes.js';
@@ -26,7 +26,7 @@ interface Manifolds {
   readonly unexplained: Float64Array;
 }
 
-export const mmNmf = factorization<MmNmfParams, Manifolds>({
+export const mmNmfRules: Rules<MmNmfParams, Manifolds, Factors> = {
   prepare({ frame, Y, params }) {
     const { codes, unexplained } = sparseCodes(stationPoints(frame, params.basis), params.neighbours, params.lasso);
     const G = tf.mul<tf.Tensor2D>(toTensor(manifoldPenalty(codes)), params.eta);
@@ -53,7 +53,9 @@ export const mmNmf = factorization<MmNmfParams, Manifolds>({
   },
 
   read: (factors, { unexplained }) => ({ features: balanced(factors).V, details: { unexplained } }),
-});
+};
+
+export const mmNmf = factorization(mmNmfRules);
 
 /** The variant whose loadings need not be sparse. */
 export const mmNmf2: Method<MmNmf2Params, FactorizationState> = (frame, context, previous) =>

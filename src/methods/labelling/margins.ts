@@ -37,7 +37,8 @@ export function fitMargin(points: Dense, targets: Float64Array, cost: number, st
   return linearSvm(
     takeRows(points, rows),
     rows.map((j) => targets[j]),
-    { cost, start },
+    // A refit is a step of a descent, which a loose solution could undo.
+    { cost, start, tolerance: start && 1e-5 },
   );
 }
 

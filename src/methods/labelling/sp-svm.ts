@@ -32,14 +32,14 @@ export function sparseCodes(X: Dense, classes: ArrayLike<number>, { neighbours, 
   });
 }
 
-/** E = (I - S) X, for the labelled stations. */
+/** E = (I - S) X, for the labelled stations. One without peers has no residual, or w would have to ignore all of it. */
 export function residuals(points: Dense, known: Known, coding: Coding): Dense {
   const rows = labelledIn(known);
   const X = takeRows(points, rows);
   const explained = dense(X.rows, X.columns);
   const classes = rows.map((j) => known.classes[j]);
   sparseCodes(X, classes, coding).forEach(({ peers, weights }, i) => {
-    rowOf(explained, i).set(product(asRow(weights), takeRows(X, peers)).data);
+    rowOf(explained, i).set(peers.length > 0 ? product(asRow(weights), takeRows(X, peers)).data : rowOf(X, i));
   });
   return plus(X, explained, -1);
 }

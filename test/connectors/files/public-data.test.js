@@ -16,7 +16,7 @@ const EXPECTED = {
     rowsOf(bytes).map((row) => line(Date.parse(row.utc), row.location, row.parameter, row.value)),
   'exports/ukair_dundee_hourly.csv': (bytes) =>
     rowsOf(bytes.toString().split('\n').slice(10).join('\n'))
-      .filter((row) => row['Nitrogen dioxide'] !== '')
+      .filter((row) => /\d/.test(row['Nitrogen dioxide']))
       .map((row) =>
         line(Date.parse(`${row.Date}T${row.Time}Z`), 'Dundee Mains Loan', 'Nitrogen dioxide', row['Nitrogen dioxide']),
       ),

@@ -129,14 +129,14 @@ describeOnBackends("the thesis's factorizations", () => {
   });
 
   it('ends bsmffc with orthonormal loadings that are non-negative within its tolerance', async () => {
-    const { V, converged } = await fitFactors('bsmffc', graphParams);
+    const { V, converged } = await fitFactors('bsmffc', { ...graphParams, size: 10 });
     expect(converged).toBe(true);
     expectNear(product(transpose(V), V), identity(3));
     expect(Math.min(...V.flat())).toBeGreaterThan(-0.01);
   });
 
   it('brings the loadings of fnmf near to orthonormal', async () => {
-    const { V } = await stepsOf('fnmf', 150, { basis: graphParams.basis });
+    const { V } = await fitFactors('fnmf', { basis: graphParams.basis });
     expectNear(product(transpose(V), V), identity(3), 0.15);
   });
 
@@ -161,7 +161,8 @@ it('keeps the curves of frmnmf from a broken station that bends those of nmf', a
   const healthy = matrix(18, 30, (j, i) => 2 + Math.sin(i / 4 + 2 * (j % 3)) * (1 + (j % 3)) * 0.3 + 0.05 * random());
   const frame = frameOfCurves({ x: [...healthy, healthy[0].map((_, i) => (i % 10 < 5 ? 0 : 8))] });
   const errorOf = async (id, params) => {
-    const { estimate } = await fitFactors(id, { ...params, start: 'kmeans' }, frame);
+    // The other starts hand the broken station a factor of its own, which neither method takes back.
+    const { estimate } = await fitFactors(id, { ...params, start: 'random' }, frame);
     return squares(healthy.map((curve, j) => [...estimate(0, j)].map((value, i) => value - curve[i])));
   };
   expect(await errorOf('frmnmf', { lambda: 0 })).toBeLessThan((await errorOf('nmf')) / 2);

@@ -4,12 +4,12 @@ import { checkOptions } from '../../../../dist/setting.js';
 import { Clusterer } from '../../../../dist/tracking/clusterer.js';
 
 /**
- * Clusters a set as `curvestream fit` does. `settings` are `{ method, param, seed, clusters, labels }`; by default
+ * Clusters a set as `curvestream fit` does. `settings` are `{ method, param, seed, clusters, labels, source }`; by default
  * there are as many clusters as classes.
  */
-export function clusterSet({ frame, classes, coordinates }, { labels, ...settings }) {
+export function clusterSet({ frame, classes, coordinates }, { labels, source, ...settings }) {
   const options = checkOptions(methodSettings, { clusters: new Set(classes).size, ...settings });
-  return new Clusterer({ ...options, labels, coordinates, pause: async () => {} }).update(frame);
+  return new Clusterer({ ...options, labels, source, coordinates, pause: async () => {} }).update(frame);
 }
 
 /** The mean of each number in the objects that `measure(seed)` gives for the seeds 0 to `seeds - 1`. */
