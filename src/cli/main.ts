@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { similarGroups } from '../archive/settings.js';
 import { InputError, messageOf } from '../errors.js';
-import { demoGroups, fitGroups, inspectGroups, replayGroups, runGroups } from '../pipeline/settings.js';
+import { compareGroups, demoGroups, fitGroups, inspectGroups, replayGroups, runGroups } from '../pipeline/settings.js';
 import { printable } from '../terminal-text.js';
 import { configure } from './command.js';
 import { printMethods } from './methods.js';
@@ -35,6 +35,15 @@ configure(
   fitGroups,
   async (config) => {
     await (await import('../pipeline/fit.js')).fit(config, await startRuntime(config, { stopsCleanly: false }));
+  },
+);
+
+configure(
+  command('compare [inputs...]', 'rank the methods on your own readings or curve tables'),
+  compareGroups,
+  async (config) => {
+    const runtime = await startRuntime(config, { stopsCleanly: false });
+    await (await import('../pipeline/compare/compare.js')).compare(config, runtime);
   },
 );
 

@@ -1,7 +1,6 @@
 import { lastValueFrom } from 'rxjs';
 import type { Input } from '../connectors/files/inputs.js';
 import { openOutput } from '../connectors/output.js';
-import { formatDuration } from '../duration.js';
 import { InputError } from '../errors.js';
 import { showProgress } from '../monitoring/progress.js';
 import { describeDrop } from '../monitoring/tally.js';
@@ -12,9 +11,9 @@ import { writeTo } from '../operators/write-to.js';
 import type { ReadingBatch } from '../readings/batch.js';
 import { Clusterer, type ClustererOptions } from '../tracking/clusterer.js';
 import type { Drop } from '../windows/network-windows.js';
-import { windowSpecOf } from '../windows/settings.js';
 import type { WindowSpec } from '../windows/spec.js';
 import { Windower } from '../windows/windower.js';
+import { chooseSpec } from './choose-spec.js';
 import { fingerprintOf } from './fingerprint.js';
 import { Resume } from './resume.js';
 import type { Runtime } from './runtime.js';
@@ -30,7 +29,7 @@ export async function runFiles(
   model: ClustererOptions,
   runtime: Runtime,
 ): Promise<void> {
-  const spec = await chooseSpec(input, config, runtime);
+  const spec = await chooseSpec(input, config, runtime.hooks.onNotice);
   const { state, output } = config;
   const resume =
     state === undefined ? undefined : await Resume.open(state, fingerprintOf(spec, model), output, runtime);
@@ -132,14 +131,4 @@ class FileRun {
     if (isLimit && this.input.finite) throw new InputError(describeDrop(drop));
     this.runtime.report({ type: 'drop', drop });
   }
-}
-
-async function chooseSpec(input: Input, config: RunConfig, { log }: Runtime): Promise<WindowSpec> {
-  const open = (['window', 'hop', 'bin'] as const).filter((name) => config[name] === undefined);
-  if (open.length === 0) return windowSpecOf(config);
-  const suggested = await input.suggest();
-  const spec = windowSpecOf(config, suggested);
-  const flags = open.map((name) => `--${name} ${formatDuration(spec[`${name}Ms`])}`).join(' ');
-  log.info(`Using ${flags}, ${suggested ? 'as suggested by the input' : 'by default'}.`);
-  return spec;
 }

@@ -9,7 +9,7 @@ import { clusterCount, methodSettings } from '../methods/settings.js';
 import { logSettings } from '../monitoring/log.js';
 import { reportSettings, serverSettings } from '../monitoring/settings.js';
 import { inputSettings } from '../readings/settings.js';
-import { type Settings, text, toggle } from '../setting.js';
+import { choice, integer, list, type Settings, text, toggle } from '../setting.js';
 import { demoSettings } from '../simulation/settings.js';
 import { windowSettings } from '../windows/settings.js';
 
@@ -39,6 +39,24 @@ export const fitGroups = {
   Input: inputSettings,
 };
 
+const { method, param, ...sharedByMethods } = clusteringSettings;
+const { idle, ...fileWindowSettings } = windowSettings;
+
+export const compareGroups = {
+  Comparison: {
+    methods: list('ID,...').optional().describe('the methods to try (default: every clustering method)'),
+    as: choice('readings', 'curves').optional().describe('what the files hold (default: readings, if they can be)'),
+    windows: integer(1, 100).default(2).describe('how many windows of the readings to draw'),
+    sample: integer(5).default(300).describe('most stations to draw'),
+    repeats: integer(1, 100).default(3).describe('disturbed copies of each sample'),
+    ...sharedByMethods,
+    labels: sharedByMethods.labels.describe('CSV of station,label, to score the methods by'),
+    ...logSettings,
+  },
+  Windows: fileWindowSettings,
+  Input: inputSettings,
+};
+
 export const demoGroups = {
   Simulation: demoSettings,
   Clustering: { ...methodSettings, clusters: clusterCount.default(3), ...backendSettings },
@@ -56,6 +74,7 @@ export const inspectGroups = {
 export type InspectConfig = Config<typeof inspectGroups>;
 export type RunConfig = Config<typeof runGroups>;
 export type FitConfig = Config<typeof fitGroups>;
+export type CompareConfig = Config<typeof compareGroups>;
 export type DemoConfig = Config<typeof demoGroups>;
 
 /** The checked settings of all groups, with the files to read. */

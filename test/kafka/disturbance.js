@@ -71,6 +71,8 @@ export async function disturbable(broker, slices, seed) {
   await resize(1);
   const [letters, ...outputs] = await site.watch(['dead-letters', ...OUTPUTS]);
   const [written] = await site.watch(['assignments'], { readUncommitted: true });
+  // The first slice closes no window, so it offers no output to strike at.
+  await feed();
 
   /** Feeds a slice, and returns at a seeded moment while it is being worked on. */
   async function midSlice() {

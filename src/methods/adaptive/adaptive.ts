@@ -25,8 +25,11 @@ export interface AdaptiveState {
   readonly clusters: Clusters;
 }
 
-/** Clusters are fitted to this many stations, or to this many per cluster if that is more; then all are assigned. */
-const SAMPLE = { size: 500, perCluster: 20 };
+/**
+ * Clusters are fitted to this many stations, or to this many per cluster if that is more; then all are assigned.
+ * A stream pays for them at every hop, a curve table only once.
+ */
+const SAMPLE = { stream: 500, table: 2000, perCluster: 20 };
 
 /** A warm start needs this share of the stations to have been in the last window. */
 const LEAST_KNOWN = 0.5;
@@ -38,7 +41,8 @@ export const adaptive: Method<AdaptiveParams, AdaptiveState> = async (frame, con
   const oddness = oddnessOfTexture(table, order);
   const isTrusted = trustTest(oddness, order);
   const labelled = classesOf(stations, context.labels);
-  const sample = sampleOf(order, isTrusted, context.clusters, labelled);
+  const size = Math.max(frame.window ? SAMPLE.stream : SAMPLE.table, SAMPLE.perCluster * context.clusters);
+  const sample = sampleOf(order, isTrusted, { size, clusters: context.clusters }, labelled);
 
   const rank = rankFor(table, context);
   const past = previous && carriedOver(previous, stations, sample);
@@ -74,10 +78,9 @@ function rankFor({ rows, stations }: Table, { params, clusters, chooseClusters }
 function sampleOf(
   order: Int32Array,
   isTrusted: (j: number) => boolean,
-  clusters: number,
+  { size, clusters }: { size: number; clusters: number },
   labelled?: Classes,
 ): Int32Array {
-  const size = Math.max(SAMPLE.size, SAMPLE.perCluster * clusters);
   const trusted = firstOf(order, size, isTrusted);
   const sample = trusted.length >= Math.max(2, clusters) ? trusted : order.slice(0, size);
   if (!labelled) return sample;

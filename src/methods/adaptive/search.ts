@@ -30,6 +30,9 @@ const CLEAN_CUT = 0.01;
 /** Models whose merits differ by less than this are as good as each other. */
 export const TIE = 0.5;
 
+/** Entropies of the clusters' shares that differ by less than this come from where borders lie, not from a split. */
+const EVEN_TIE = 0.05;
+
 /**
  * Finds clusters afresh. Neighbour graphs and k-means propose partitions, and mixtures redraw their borders. A result's
  * merit is its log-likelihood per station minus the log of the share of neighbours that it parts: the first alone would
@@ -71,12 +74,17 @@ export async function search(
     }
     await pause();
   }
-  const best = Math.max(...Array.from(rated.values(), ({ merit }) => merit));
-  const tied = [...rated.values()].filter(({ merit }) => merit >= best - TIE).map(({ model }) => model);
+  const tied = nearBest([...rated.values()], ({ merit }) => merit, TIE);
   // Even sizes count against splitting one kind to merge two. Small clusters have too few members for that to mean
   // anything, and the plainest proposal stands.
-  const model = roomy < NEIGHBOURS.most ? tied[0] : tied.reduce((a, b) => (evenness(b) > evenness(a) ? b : a));
-  return { model, meritOf };
+  if (roomy < NEIGHBOURS.most) return { model: tied[0].model, meritOf };
+  const even = nearBest(tied, ({ model }) => evenness(model), EVEN_TIE);
+  return { model: even.reduce((a, b) => (b.merit > a.merit ? b : a)).model, meritOf };
+}
+
+function nearBest<T>(items: readonly T[], measure: (item: T) => number, slack: number): T[] {
+  const best = Math.max(...items.map(measure));
+  return items.filter((item) => measure(item) >= best - slack);
 }
 
 /** Plainest first. */

@@ -3,7 +3,8 @@ import { argmaxRows, dense } from '../../../dist/math/dense.js';
 import { scoreClusters } from '../../../dist/math/scores.js';
 import { clusterSet, meanOverSeeds, meanScores } from './support/scoring.js';
 import { loadBeijing, loadSet, sampleOf } from './support/sets.js';
-import { simulatedI, simulatedIII } from './support/simulated.js';
+import { simulatedI, simulatedII, simulatedIII } from './support/simulated.js';
+import { clustersOf } from './support/streams.js';
 import { printTable } from './support/table.js';
 
 /** Per set: its name, how to get it, the score, the target, and the best figure in the thesis. */
@@ -65,28 +66,50 @@ function inRightCluster(classes, clusters) {
   return clusters.map((cluster, j) => names[commonest[cluster]] === classes[j]);
 }
 
-/** Returns, per band of confidence, its share of the assignments and the share that is in it and right. */
+/** Counts a run's assignments into `bands`, each run with the same weight. */
+function countBands(bands, classes, assignments) {
+  for (const [j, isRight] of inRightCluster(classes, clustersOf({ assignments })).entries()) {
+    const band = bands[BANDS.findLastIndex((least) => assignments[j].confidence >= least)];
+    band.all += 1 / classes.length;
+    band.right += Number(isRight) / classes.length;
+  }
+}
+
+const emptyBands = () => BANDS.map(() => ({ all: 0, right: 0 }));
+
 async function printSets(title, names, seeds) {
-  const rows = [];
-  const bands = BANDS.map(() => ({ share: 0, right: 0 }));
+  const [rows, bands] = [[], emptyBands()];
   for (const name of names) {
     const set = await loadSet(name);
     const { ari } = await meanOverSeeds(seeds, async (seed) => {
-      const { assignments } = await clusterSet(set, { seed });
-      const clusters = assignments.map(({ cluster }) => cluster);
-      const weight = 1 / (names.length * seeds * clusters.length);
-      for (const [j, isRight] of inRightCluster(set.classes, clusters).entries()) {
-        const band = bands[BANDS.findLastIndex((least) => assignments[j].confidence >= least)];
-        band.share += weight;
-        band.right += isRight ? weight : 0;
-      }
-      return scoreClusters(set.classes, clusters);
+      const clustering = await clusterSet(set, { seed });
+      countBands(bands, set.classes, clustering.assignments);
+      return scoreClusters(set.classes, clustersOf(clustering));
     });
     rows.push([name, ari, (await meanScores(set, { method: 'kmeans' }, seeds)).ari]);
   }
   const meanOf = (column) => rows.reduce((sum, row) => sum + row[column], 0) / rows.length;
   printTable(title, ['Set', '`adaptive`', '`kmeans`'], [...rows, ['mean', meanOf(1), meanOf(2)]]);
   return bands;
+}
+
+/** Planted classes are true clusters. Real classes need not be, and no confidence can know that. */
+async function printConfidence(real, seeds) {
+  const planted = emptyBands();
+  for (let seed = 0; seed < seeds; seed++) {
+    for (const set of [simulatedI(seed, 'X1'), simulatedI(seed, 'X2'), simulatedII(seed)]) {
+      countBands(planted, set.classes, (await clusterSet(set, { seed })).assignments);
+    }
+  }
+  const cellsOf = (bands, b) => [
+    bands[b].all / bands.reduce((sum, { all }) => sum + all, 0),
+    bands[b].right / bands[b].all,
+  ];
+  printTable(
+    "Accuracy by confidence: a station is right if its class is its cluster's commonest",
+    ['Confidence', 'Simulated I and II: share', 'right', 'Single-file sets: share', 'right'],
+    BANDS.map((least, b) => [`${least} to ${BANDS[b + 1] ?? 1}`, ...cellsOf(planted, b), ...cellsOf(real, b)]),
+  );
 }
 
 export default async function adaptive({ seeds }) {
@@ -96,10 +119,6 @@ export default async function adaptive({ seeds }) {
     SINGLE_FILE_SETS,
     seeds,
   );
-  printTable(
-    'Accuracy by confidence, over those sets with equal weight',
-    ['Confidence', 'Share of assignments', "In a cluster led by the station's class"],
-    bands.map(({ share, right }, b) => [`${BANDS[b]} to ${BANDS[b + 1] ?? 1}`, share, right / share]),
-  );
+  await printConfidence(bands, seeds);
   await printSets('ARI on sets of other kinds', OTHER_SETS, seeds);
 }

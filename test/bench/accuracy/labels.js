@@ -9,6 +9,7 @@ import { standardPoints } from '../../../dist/methods/labelling/labeller.js';
 import { checkParams } from '../../../dist/methods/params.js';
 import { findMethod } from '../../../dist/methods/registry.js';
 import { tableFrame } from '../../../dist/windows/table-frame.js';
+import { laterPeaks } from './support/peer-scenarios.js';
 import { clusterSet, meanOverSeeds } from './support/scoring.js';
 import { loadSet, sampleOf } from './support/sets.js';
 import { printTable } from './support/table.js';
@@ -115,21 +116,26 @@ function rowsOf({ frame: { views } }, kept, lag) {
   return Y.map((_, bin) => kept.map((j) => Y.at(bin - Math.round(lag * Y.length))[j]));
 }
 
-/** Half of a set is the labelled source, and the other half, shifted, has no labels at all. */
-async function transferOn(whole, lag, seed) {
+/** Half of a set is the labelled source, and the other half, `lag` later, is the target. */
+function halvesOf(whole, lag, seed) {
   const set = sampleOf(whole, MOST_CURVES, seed);
-  const { classes, frame } = set;
-  const [own, others] = [0, 1].map((half) => [...classes.keys()].filter((j) => j % 2 === half));
-  const frameOf = (kept, by) =>
-    tableFrame(
-      kept.map((j) => frame.stations[j]),
-      [{ variable: 'x', grid: frame.views[0].grid, rows: rowsOf(set, kept, by) }],
-    );
-  const source = { frame: frameOf(own, 0), labels: labelsOf(set, own) };
-  const target = { frame: frameOf(others, lag), classes: others.map((j) => classes[j]) };
+  return [0, 1].map((half) => {
+    const kept = [...set.classes.keys()].filter((j) => j % 2 === half);
+    const view = { variable: 'x', grid: set.frame.views[0].grid, rows: rowsOf(set, kept, half * lag) };
+    return {
+      frame: tableFrame(
+        kept.map((j) => set.frame.stations[j]),
+        [view],
+      ),
+      classes: kept.map((j) => set.classes[j]),
+    };
+  });
+}
 
-  const names = [...new Set(classes)];
-  const unlabelled = { names, classCount: names.length, classes: new Int32Array(others.length).fill(-1) };
+async function transfer([known, target], seed) {
+  const source = { frame: known.frame, labels: labelsOf(known, [...known.classes.keys()]) };
+  const names = [...new Set(known.classes)];
+  const unlabelled = { names, classCount: names.length, classes: new Int32Array(target.classes.length).fill(-1) };
   const domains = domainsOf({
     ...unlabelled,
     frame: target.frame,
@@ -137,20 +143,25 @@ async function transferOn(whole, lag, seed) {
     params: checkParams(findMethod('dtlm'), {}),
   });
   const plain = Array.from(argmaxRows(await sourceOnly(domains, async () => {})), (column) => names[column]);
-  const scoreOf = (guesses) => shareRight(guesses, target.classes, [...others.keys()]);
+  const scoreOf = (guesses) => shareRight(guesses, target.classes, [...target.classes.keys()]);
   return { dtlm: scoreOf(await guess(target, { method: 'dtlm', seed, source })), plain: scoreOf(plain) };
 }
 
 async function printTransfer(seeds) {
-  const rows = [];
+  const cases = [2, 3, 4].map((hours) => [
+    `simulated: peaks 5 hours apart, ${hours} hours later`,
+    (seed) => [laterPeaks(`source ${seed}`, 0), laterPeaks(seed, hours)],
+  ]);
   for (const name of ['cbf', 'italy_power_demand', 'phoneme', 'plane', 'trace']) {
     const whole = await loadSet(name);
-    const means = await meanOverSeeds(seeds, (seed) => transferOn(whole, 1 / 12, seed));
-    rows.push([name, ...Object.values(means)]);
+    cases.push([`${name}, 1/24 of its length later`, (seed) => halvesOf(whole, 1 / 24, seed)]);
   }
-  const all = ['mean', ...[1, 2].map((column) => mean(rows.map((row) => row[column])))];
-  const headings = ['Set', '`dtlm`', 'Its source-only SVM'];
-  printTable('Accuracy on unlabelled curves that come a twelfth of their length later', headings, [...rows, all]);
+  const rows = [];
+  for (const [name, draw] of cases) {
+    const { dtlm, plain } = await meanOverSeeds(seeds, (seed) => transfer(draw(seed), seed));
+    rows.push([name, dtlm.toFixed(3), plain.toFixed(3)]);
+  }
+  printTable('Accuracy on a shifted network without labels', ['Network', '`dtlm`', 'Its source-only SVM'], rows);
 }
 
 /** Each seed withholds another class. */

@@ -8,7 +8,7 @@ import { DAY, frameOfCurves, HOUR } from '../../support/frames.js';
 import { expectDescent, largestGap, paramsOf, peakedDays, shareRight } from '../../support/labelled.js';
 
 const known = peakedDays(1, [7, 12, 17]);
-const shifted = peakedDays(2, [9.5, 14.5, 19.5]);
+const shifted = peakedDays(2, [10, 15, 20]);
 const source = { frame: known.frame, labels: known.labelsOf(() => true) };
 const names = ['type 0', 'type 1', 'type 2'];
 const contextOf = (params) => ({

@@ -1,4 +1,4 @@
-// Simulated networks that show what the graph and kernel methods are for, each as `{ frame, classes }`.
+// Simulated networks that show what the graph, kernel and transfer methods are for, each as `{ frame, classes }`.
 // Each has 90 stations and three days of hourly readings, of which a tenth are missing.
 import { gaussian, seededRandom } from '../../../../dist/math/random.js';
 import { tableFrame } from '../../../../dist/windows/table-frame.js';
@@ -63,4 +63,14 @@ export function districts(seed) {
     ...network(seed, 1, (j) => (hour) => peakAt(8 * TYPES[j], hour)),
     coordinates: new Map(STATIONS.map((station, j) => [station, siteOf(j)])),
   };
+}
+
+/** Three types whose peaks lie five hours apart, all `hours` later than usual. */
+export function laterPeaks(seed, hours) {
+  const random = seededRandom('later peaks', seed);
+  const curveOf = (j) => {
+    const peakHour = 6 + 5 * TYPES[j] + hours + 0.5 * gaussian(random);
+    return (hour) => peakAt(peakHour, hour) ** 0.25;
+  };
+  return network(seed, 0.2, curveOf, TYPES.map(String));
 }
