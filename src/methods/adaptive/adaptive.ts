@@ -41,7 +41,8 @@ export const adaptive: Method<AdaptiveParams, AdaptiveState> = async (frame, con
   const oddness = oddnessOfTexture(table, order);
   const isTrusted = trustTest(oddness, order);
   const labelled = classesOf(stations, context.labels);
-  const size = Math.max(frame.window ? SAMPLE.stream : SAMPLE.table, SAMPLE.perCluster * context.clusters);
+  const isStream = frame.window !== undefined;
+  const size = Math.max(isStream ? SAMPLE.stream : SAMPLE.table, SAMPLE.perCluster * context.clusters);
   const sample = sampleOf(order, isTrusted, { size, clusters: context.clusters }, labelled);
 
   const rank = rankFor(table, context);
@@ -52,7 +53,11 @@ export const adaptive: Method<AdaptiveParams, AdaptiveState> = async (frame, con
   await context.pause();
 
   const scene = { points, sample, labelled, aspects: (some: Dense) => aspectsOf(some, factors.U, table.views) };
-  const { memberships, ...clusters } = await readOut(scene, context, runningOf(past?.clusters, context));
+  const { memberships, ...clusters } = await readOut(
+    scene,
+    { ...context, isStream },
+    runningOf(past?.clusters, context),
+  );
   const { views } = table;
   const estimators: ReturnType<typeof estimator>[] = [];
   return {

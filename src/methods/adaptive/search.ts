@@ -10,6 +10,7 @@ import { leadingVectors, spectralClusters, spreadClusters } from './spectral.js'
 export interface SearchContext {
   readonly clusters: number;
   readonly chooseClusters: boolean;
+  readonly isStream: boolean;
   readonly random: Random;
   pause(): Promise<void>;
 }
@@ -75,9 +76,9 @@ export async function search(
     await pause();
   }
   const tied = nearBest([...rated.values()], ({ merit }) => merit, TIE);
-  // Even sizes count against splitting one kind to merge two. Small clusters have too few members for that to mean
-  // anything, and the plainest proposal stands.
-  if (roomy < NEIGHBOURS.most) return { model: tied[0].model, meritOf };
+  // The sizes of small clusters change from one search to the next, so a stream takes the plainest proposal.
+  if (context.isStream && roomy < NEIGHBOURS.most) return { model: tied[0].model, meritOf };
+  // Even sizes count against splitting one kind to merge two.
   const even = nearBest(tied, ({ model }) => evenness(model), EVEN_TIE);
   return { model: even.reduce((a, b) => (b.merit > a.merit ? b : a)).model, meritOf };
 }

@@ -101,7 +101,9 @@ async function printBeijing(frames, seeds) {
   );
   const rows = [];
   for (const method of METHODS) {
-    const { moved, ari } = await meanOverSeeds(seeds, async (seed) => {
+    // A year takes aimfc a minute.
+    const runs = method === 'aimfc' ? Math.ceil(seeds / 10) : seeds;
+    const { moved, ari } = await meanOverSeeds(runs, async (seed) => {
       const clusterings = await clusterStream(frames, { method, clusters: 3, seed });
       const typesOf = ({ frame }) => frame.stations.map((station) => typeOf.get(station));
       return {
@@ -109,9 +111,13 @@ async function printBeijing(frames, seeds) {
         ari: mean(clusterings.map((one) => scoreClusters(typesOf(one), clustersOf(one)).ari)),
       };
     });
-    rows.push([`\`${method}\``, `${(100 * moved).toFixed(2)}%`, ari]);
+    rows.push([`\`${method}\``, runs, `${(100 * moved).toFixed(2)}%`, ari]);
   }
-  printTable('Beijing through 2016', ['Method', 'Stations that change a day', 'ARI to the official types'], rows);
+  printTable(
+    'Beijing through 2016',
+    ['Method', 'Seeds', 'Stations that change a day', 'ARI to the official types'],
+    rows,
+  );
 }
 
 /** In each week, a fifth of the stations lose 24 hours of NO2, at a time that leaves readings on both sides. */
@@ -146,7 +152,7 @@ async function gapErrors(weeks, settings, seed) {
 async function printGaps(frames, seeds) {
   const weeks = frames.filter((_, day) => day % 7 === 0);
   const rows = [];
-  for (const settings of [{ method: 'adaptive' }, { method: 'nmf' }, { fillMethod: 'mklaren' }]) {
+  for (const settings of [{ method: 'adaptive' }, { fillMethod: 'mklaren' }]) {
     const { model, line } = await meanOverSeeds(seeds, (seed) => gapErrors(weeks, settings, seed));
     const gain = `${(100 * (1 - model / line)).toFixed(0)}%`;
     rows.push([`\`${Object.values(settings)}\``, model.toFixed(1), line.toFixed(1), gain]);

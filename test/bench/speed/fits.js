@@ -106,9 +106,11 @@ export async function scale({ folder }) {
   const warm = all.map((answers) => answers.slice(WARM_UP));
   const gigabytes = all.map((answers) => answers.at(-1).residentBytes / 1e9);
   const longest = waits.map((times) => Math.max(...times));
+  // Kafka heartbeats are timers on the same thread, so this is the most that one can be held up.
+  const stalls = all.map((answers) => Math.max(...answers.map(({ stallMs }) => stallMs)));
   printTable(
     'Ten times the stations, on tfjs-node, scraped throughout',
-    ['Stations', 'Time', 'First window', 'ARI', 'Peak resident', 'Slowest scrape'],
+    ['Stations', 'Time', 'First window', 'ARI', 'Peak resident', 'Slowest scrape', 'Longest stall'],
     sizes.map((workload, at) => [
       workload.stations.toLocaleString('en'),
       timing(warm[at]),
@@ -116,12 +118,14 @@ export async function scale({ folder }) {
       ariOf(workload, warm[at]).toFixed(3),
       `${gigabytes[at].toFixed(2)} GB`,
       `${longest[at].toFixed(0)} ms`,
+      `${stalls[at].toFixed(0)} ms`,
     ]),
   );
   return [
     atMost('100,000 stations, time over 10,000', medianSeconds(warm[1]) / medianSeconds(warm[0]), 12),
     atMost('100,000 stations, peak resident', gigabytes[1], 2.5, ' GB'),
     atMost('100,000 stations, slowest scrape of `/metrics`', longest[1], 250, ' ms'),
+    atMost('100,000 stations, longest stall of timers such as heartbeats', stalls[1], 250, ' ms'),
   ];
 }
 

@@ -1,6 +1,8 @@
 // curvestream as a contestant: one JSON request a line on standard input, one answer a line on standard output.
 import { openSync, readSync } from 'node:fs';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { createInterface } from 'node:readline';
+import { setTimeout } from 'node:timers/promises';
 import * as tf from '@tensorflow/tfjs-core';
 import { useBackend } from '../../../dist/math/backend.js';
 import { tabulate } from '../../../dist/math/dense.js';
@@ -44,14 +46,19 @@ const tasks = {
         const rows = Array.from({ length: views }, (_, v) => [`view ${v}`, nextRow()]);
         return { index: read++, stations, rows: new Map(rows) };
       });
+      const stalls = monitorEventLoopDelay({ resolution: 5 });
+      stalls.enable();
+      await setTimeout(10);
       const startMs = performance.now();
       for (const bin of bins) framer.add(bin);
       const [frame] = framer.frames(read * HOUR_MS);
       const { assignments } = await runtime.cluster(clusterer, frame);
       const seconds = (performance.now() - startMs) / 1000;
+      await setTimeout(10);
+      stalls.disable();
       const labels = new Array(n).fill(null);
       for (const { station, cluster } of assignments) labels[Number(station)] = cluster;
-      return { seconds, labels, residentBytes: process.resourceUsage().maxRSS * 1024 };
+      return { seconds, labels, stallMs: stalls.max / 1e6, residentBytes: process.resourceUsage().maxRSS * 1024 };
     };
   },
 
