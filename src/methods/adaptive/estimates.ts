@@ -1,8 +1,8 @@
 import { type Dense, dense, rowOf, squaredDistance } from '../../math/dense.js';
+import { crossProduct, product, transposed, whitener } from '../../math/linear.js';
 import type { View } from '../../windows/frame.js';
 import type { Factors } from './factors.js';
 import { locate } from './knots.js';
-import { crossProduct, product, transposed, whitener } from './linear.js';
 import type { TableView } from './table.js';
 
 const PEERS = 12;

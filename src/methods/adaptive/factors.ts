@@ -1,9 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Dense, dense, tabulate, takeRows } from '../../math/dense.js';
+import { eigen, orthonormal, product, transposed } from '../../math/linear.js';
 import { median } from '../../math/median.js';
 import { gaussian, type Random } from '../../math/random.js';
 import { complete, misfitOf, moments, read, scoresOn, squaredNorms, tensorOf } from './kernels.js';
-import { eigen, orthonormal, product, transposed } from './linear.js';
 import { type Columns, columnsOf, type Table } from './table.js';
 
 /*

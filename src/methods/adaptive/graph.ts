@@ -1,6 +1,6 @@
 import { centreColumns, type Dense, dense, joinColumns, rowOf, tabulate } from '../../math/dense.js';
+import { product, standardized, transposed } from '../../math/linear.js';
 import { innerProducts } from './kernels.js';
-import { product, standardized, transposed } from './linear.js';
 import type { TableView } from './table.js';
 
 /** Edges `from[e] - to[e]` of weight 1. A pair that is joined several times weighs that much more. */

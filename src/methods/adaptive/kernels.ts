@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Dense, dense } from '../../math/dense.js';
-import { transposed } from './linear.js';
+import { transposed } from '../../math/linear.js';
 
 /*
  * Z, known and unknown are rows x stations; Vt is factors x stations. Operands are kept in the layout in which they are

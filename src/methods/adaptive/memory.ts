@@ -1,8 +1,8 @@
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { type Dense, dense, squaredDistance, takeRows } from '../../math/dense.js';
+import { crossProduct } from '../../math/linear.js';
 import type { FrameWindow } from '../../windows/frame.js';
 import { tallProduct } from './kernels.js';
-import { crossProduct } from './linear.js';
 import { quantile, sortedSample } from './sample.js';
 
 /** A station that lands this many times as far from its past as the median one has changed, and its past fades faster. */

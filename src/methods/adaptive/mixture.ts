@@ -1,5 +1,5 @@
 import { type Dense, dense, rowOf, tabulate } from '../../math/dense.js';
-import { whitener } from './linear.js';
+import { whitener } from '../../math/linear.js';
 
 /** Degrees of freedom of the components. Heavy tails keep a stray station from stretching its cluster. */
 const FREEDOM = 30;

@@ -1,7 +1,7 @@
 import { argmaxRows, centreColumns, type Dense, takeRows } from '../../math/dense.js';
+import { crossProduct, eigen, leadingColumns } from '../../math/linear.js';
 import type { Classes } from './anchors.js';
 import { tallProduct } from './kernels.js';
-import { crossProduct, eigen, leadingColumns } from './linear.js';
 import { EXTRA_AXES, fitModel, type Model, membershipsIn, type Sample } from './model.js';
 import { type Found, type SearchContext, search, TIE } from './search.js';
 

@@ -1,9 +1,9 @@
 import type { Dense } from '../../math/dense.js';
 import { kmeans } from '../../math/kmeans.js';
+import { leadingColumns, standardized } from '../../math/linear.js';
 import type { Random } from '../../math/random.js';
 import { bestPartition } from './count.js';
 import { cutOf, type Graph, joined, neighbourGraph } from './graph.js';
-import { leadingColumns, standardized } from './linear.js';
 import { clustersIn, fitModel, type Model, type Partition, type Sample } from './model.js';
 import { leadingVectors, spectralClusters, spreadClusters } from './spectral.js';
 

@@ -1,8 +1,8 @@
 import { argmaxRows, type Dense, dense, rowOf, tabulate } from '../../math/dense.js';
 import { kmeans } from '../../math/kmeans.js';
+import { crossProduct, eigen, leadingColumns, orthonormal, product } from '../../math/linear.js';
 import { gaussian, type Random } from '../../math/random.js';
 import type { Graph } from './graph.js';
-import { crossProduct, eigen, leadingColumns, orthonormal, product } from './linear.js';
 
 /** Further vectors carried along, which speed up the wanted ones. */
 const SPARE_VECTORS = 4;

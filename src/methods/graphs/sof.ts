@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Dense, dense, rowOf } from '../../math/dense.js';
+import { type Dense, dense } from '../../math/dense.js';
 import { locallyScaledKernel } from '../../math/kernels.js';
+import { ontoSimplex } from '../../math/simplex.js';
 import { toTensor } from '../../math/spline-statistics.js';
 import { descend } from '../shared/descend.js';
 import type { SofParams } from './catalog.js';
@@ -55,19 +56,4 @@ function step({ P, V }: { P: tf.Tensor2D; V: tf.Tensor2D }, squares: number, pen
     tensors: { P, V: tf.add<tf.Tensor2D>(moved, push) },
     objective: tf.add(tf.sum(tf.mul(V, tf.sub(slope, PV))), squares),
   };
-}
-
-/** Each row's nearest probability vector (Duchi et al. 2008), in place. */
-export function ontoSimplex(V: Dense): Dense {
-  for (let j = 0; j < V.rows; j++) {
-    const row = rowOf(V, j);
-    let sum = 0;
-    let shift = -Infinity;
-    for (const [rank, value] of row.toSorted().reverse().entries()) {
-      sum += value;
-      shift = Math.max(shift, (sum - 1) / (rank + 1));
-    }
-    row.set(row.map((value) => Math.max(0, value - shift)));
-  }
-  return V;
 }

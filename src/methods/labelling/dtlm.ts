@@ -16,9 +16,9 @@ import { centreColumns, type Dense, rowOf, tabulate } from '../../math/dense.js'
 import { degreesOf, type Graph, graphProduct, neighbourGraph } from '../../math/graph.js';
 import { linearKernel } from '../../math/kernels.js';
 import { solveDefinite, squaredError } from '../../math/least-squares.js';
+import { crossProduct, product, transposed } from '../../math/linear.js';
 import { nearestNeighbours } from '../../math/neighbours.js';
 import { linearScores } from '../../math/svm.js';
-import { crossProduct, product, transposed } from '../adaptive/linear.js';
 import { asMemberships } from '../shared/read-out.js';
 import type { DtlmParams } from './catalog.js';
 import { type Domain, domainsOf } from './domains.js';

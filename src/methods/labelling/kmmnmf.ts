@@ -1,7 +1,7 @@
 import { dot, scaled } from '../../math/algebra.js';
 import { type Dense, dense, rowOf, squaredDistance } from '../../math/dense.js';
 import { linearKernel } from '../../math/kernels.js';
-import { leadingColumns, product } from '../adaptive/linear.js';
+import { leadingColumns, product } from '../../math/linear.js';
 import type { KmmnmfParams } from './catalog.js';
 import { type Known, labeller } from './labeller.js';
 import { COSTS, choices, svmScores, validated } from './margins.js';

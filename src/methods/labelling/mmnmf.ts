@@ -18,8 +18,8 @@ import { type Dense, dense, rowOf, tabulate, takeRows } from '../../math/dense.j
 import { linearKernel } from '../../math/kernels.js';
 import { kmeans } from '../../math/kmeans.js';
 import { nnls, solveDefinite, squaredError } from '../../math/least-squares.js';
+import { crossProduct, product, whitener } from '../../math/linear.js';
 import { type LinearSvm, linearScores } from '../../math/svm.js';
-import { crossProduct, product, whitener } from '../adaptive/linear.js';
 import type { MmnmfParams } from './catalog.js';
 import { iterate, labeller, type Task, type Verdict } from './labeller.js';
 import { againstRest, classScores, costFor, fitMargin, membershipsOfScores, withTarget } from './margins.js';

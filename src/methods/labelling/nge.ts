@@ -3,8 +3,8 @@ import { type Dense, dense, squaredDistance, tabulate, takeRows } from '../../ma
 import { type Edge, type Graph, undirectedGraph } from '../../math/graph.js';
 import { linearKernel } from '../../math/kernels.js';
 import { squaredError } from '../../math/least-squares.js';
+import { crossProduct, leadingColumns, product } from '../../math/linear.js';
 import { nearestNeighbours } from '../../math/neighbours.js';
-import { crossProduct, leadingColumns, product } from '../adaptive/linear.js';
 import type { NgeParams } from './catalog.js';
 import { iterate, type Known, labelledIn, labeller } from './labeller.js';
 import { nonNegative, type Parts, plainCodes, startParts, updated, withUnitParts } from './parts.js';

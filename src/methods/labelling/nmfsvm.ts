@@ -2,8 +2,8 @@ import { asColumn, dot, plus, total, unitRows, withRidge } from '../../math/alge
 import { type Dense, joinColumns, rowOf, tabulate, takeRows } from '../../math/dense.js';
 import { linearKernel } from '../../math/kernels.js';
 import { nnls, solveDefinite, squaredError } from '../../math/least-squares.js';
+import { crossProduct, product } from '../../math/linear.js';
 import { linearScores } from '../../math/svm.js';
-import { crossProduct, product } from '../adaptive/linear.js';
 import type { NmfsvmParams } from './catalog.js';
 import { iterate, labeller } from './labeller.js';
 import { againstRest, classScores, costFor, membershipsOfScores, withTarget } from './margins.js';

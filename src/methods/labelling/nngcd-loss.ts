@@ -15,7 +15,7 @@ import {
 } from '../../math/algebra.js';
 import { type Dense, dense, rowOf, tabulate } from '../../math/dense.js';
 import { linearKernel } from '../../math/kernels.js';
-import { crossProduct, product } from '../adaptive/linear.js';
+import { crossProduct, product } from '../../math/linear.js';
 
 /*
  * The loss of Ji et al. (2024), with its gradients:

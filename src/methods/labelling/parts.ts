@@ -2,8 +2,8 @@ import { FLOOR, mapEntries, rowLengths, scaleColumns, unitRows } from '../../mat
 import type { Dense } from '../../math/dense.js';
 import { linearKernel } from '../../math/kernels.js';
 import { nnls } from '../../math/least-squares.js';
+import { transposed } from '../../math/linear.js';
 import type { Random } from '../../math/random.js';
-import { transposed } from '../adaptive/linear.js';
 import { nndsvd } from '../shared/nndsvd.js';
 
 /** `X ~ H W`, all non-negative. W: parts x coordinates. H: stations x parts. */

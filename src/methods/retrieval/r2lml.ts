@@ -1,10 +1,10 @@
 import { centreColumns, type Dense, dense, rowOf, tabulate, takeRows } from '../../math/dense.js';
 import { nearestRow } from '../../math/kmeans.js';
+import { crossProduct, eigen, leadingColumns, product } from '../../math/linear.js';
 import { squaredDistances } from '../../math/neighbours.js';
 import { gaussian } from '../../math/random.js';
+import { ontoSimplex } from '../../math/simplex.js';
 import { linearScores } from '../../math/svm.js';
-import { crossProduct, eigen, leadingColumns, product } from '../adaptive/linear.js';
-import { ontoSimplex } from '../graphs/sof.js';
 import type { R2lmlParams } from './catalog.js';
 import { drawExamples, overlapsOf } from './examples.js';
 import { pairGradient } from './pairs.js';

@@ -1,10 +1,10 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { describe, expect, it } from 'vitest';
 import { dense } from '../../../src/math/dense.js';
+import { orthonormal } from '../../../src/math/linear.js';
 import { gaussian, seededRandom } from '../../../src/math/random.js';
 import { scoreClusters } from '../../../src/math/scores.js';
 import { complete, misfitOf, moments, scoresOn } from '../../../src/methods/adaptive/kernels.js';
-import { orthonormal } from '../../../src/methods/adaptive/linear.js';
 import { describeOnBackends } from '../../support/backends.js';
 import { clusterAll, clustererOf, clustersOf, DAY, frameOfCurves, HOUR, simulate } from '../../support/frames.js';
 import { peakedDays } from '../../support/labelled.js';

@@ -3,7 +3,7 @@ import { rowLengths } from '../../../src/math/algebra.js';
 import { tabulate } from '../../../src/math/dense.js';
 import { degreesOf, edgesOf, undirectedGraph } from '../../../src/math/graph.js';
 import { linearKernel } from '../../../src/math/kernels.js';
-import { crossProduct, product } from '../../../src/methods/adaptive/linear.js';
+import { crossProduct, product } from '../../../src/math/linear.js';
 import { classGraphs, objective, ordered, step, updateCodes, updateParts } from '../../../src/methods/labelling/nge.js';
 import { nonNegative, updated, withUnitParts } from '../../../src/methods/labelling/parts.js';
 import { clouds, expectDescent, largestGap } from '../../support/labelled.js';

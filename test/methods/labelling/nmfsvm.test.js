@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { asColumn, scaled, total } from '../../../src/math/algebra.js';
 import { rowOf, tabulate } from '../../../src/math/dense.js';
+import { crossProduct } from '../../../src/math/linear.js';
 import { linearScores } from '../../../src/math/svm.js';
-import { crossProduct } from '../../../src/methods/adaptive/linear.js';
 import { againstRest } from '../../../src/methods/labelling/margins.js';
 import { finalScores, newtonSvm, objective, step } from '../../../src/methods/labelling/nmfsvm.js';
 import { nonNegative } from '../../../src/methods/labelling/parts.js';

@@ -3,8 +3,8 @@ import { asColumn, asRow, scaled, squaredNorm, total, withRidge } from '../../..
 import { tabulate, takeRows } from '../../../src/math/dense.js';
 import { linearKernel } from '../../../src/math/kernels.js';
 import { solveDefinite } from '../../../src/math/least-squares.js';
+import { crossProduct, product, transposed } from '../../../src/math/linear.js';
 import { kernelSvm, linearScores, linearSvm } from '../../../src/math/svm.js';
-import { crossProduct, product, transposed } from '../../../src/methods/adaptive/linear.js';
 import { labelledIn } from '../../../src/methods/labelling/labeller.js';
 import { residuals, sparseCodes, whitened } from '../../../src/methods/labelling/sp-svm.js';
 import { clouds, largestGap } from '../../support/labelled.js';

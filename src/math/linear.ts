@@ -1,6 +1,6 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
-import { centreColumns, type Dense, dense, tabulate } from '../../math/dense.js';
-import { gaussian, type Random } from '../../math/random.js';
+import { centreColumns, type Dense, dense, tabulate } from './dense.js';
+import { gaussian, type Random } from './random.js';
 
 /** `a b`, for a `b` of few columns. */
 export function product(a: Dense, b: Dense): Dense {
