@@ -113,7 +113,6 @@ export async function race(folder, options = {}) {
   );
   const meanMs = (name) => 1000 * mean(secondsOf(answers[name].slice(WARM_UP)));
   return {
-    size: coded.size,
     readySeconds: opening.seconds + answers.coded[0].seconds,
     recall: 100 * mean(recalls.slice(WARM_UP)),
     ms: ['coded', 'exact', 'bare'].map(meanMs),
@@ -125,17 +124,25 @@ export async function archive({ folder }) {
   for (const [name, frames] of Object.entries(WORKLOADS)) {
     const path = join(folder, name);
     await fill(path, frames());
-    const { size, readySeconds, recall, ms } = await race(path);
-    const bytes = readdirSync(path).reduce((sum, file) => sum + statSync(join(path, file)).size, 0);
-    rows.push([name, size, Math.round(bytes / 1e6), ...[readySeconds, ...ms, recall].map((value) => value.toFixed(1))]);
-    verdicts.push(
-      atLeast(`Archive, ${name}: exact ten nearest found`, recall, 95, '%'),
-      atLeast(`Archive, ${name}: speed over the faster exact scan`, Math.min(ms[1], ms[2]) / ms[0], 10),
-    );
+    const megabytes = readdirSync(path).reduce((sum, file) => sum + statSync(join(path, file)).size, 0) / 1e6;
+    for (const method of ['itq', 'nmf-hash']) {
+      const { readySeconds, recall, ms } = await race(path, { method });
+      rows.push([
+        name,
+        method,
+        Math.round(megabytes),
+        ...[readySeconds, ...ms, recall].map((value) => value.toFixed(1)),
+      ]);
+      if (method !== 'itq') continue;
+      verdicts.push(
+        atLeast(`Archive, ${name}: exact ten nearest found`, recall, 95, '%'),
+        atLeast(`Archive, ${name}: speed over the faster exact scan`, Math.min(ms[1], ms[2]) / ms[0], 10),
+      );
+    }
   }
   printTable(
-    `Archive: mean of ${QUERIES} queries for the ${COUNT} nearest`,
-    ['Data', 'Station-windows', 'MB', 'First answer, s', 'Codes, ms', 'exact, ms', 'Bare scan, ms', 'Found, %'],
+    `A million station-windows: mean of ${QUERIES} queries for the ${COUNT} nearest`,
+    ['Data', 'Codes', 'MB', 'First answer, s', 'Codes, ms', 'exact, ms', 'Bare scan, ms', 'Found, %'],
     rows,
   );
   return verdicts;
