@@ -132,7 +132,9 @@ async function gapErrors(weeks, settings, seed) {
     const isHidden = (bin, j) => bin >= starts.get(j) && bin < starts.get(j) + 24;
     const left = O.map((mask, bin) => mask.map((observed, j) => (isHidden(bin, j) ? 0 : observed)));
     const views = frame.views.with(v, { ...frame.views[v], O: left });
-    const [clustering] = await clusterStream([{ ...frame, views }], { ...settings, clusters: 3, seed });
+    // With nothing fresh, only the estimates that are asked for below are made.
+    const window = { ...frame.window, freshMs: Infinity };
+    const [clustering] = await clusterStream([{ ...frame, views, window }], { ...settings, clusters: 3, seed });
     for (const [j, start] of starts) {
       const before = left.findLastIndex((mask, bin) => bin < start && mask[j]);
       const after = left.findIndex((mask, bin) => bin > start && mask[j]);
