@@ -28,7 +28,7 @@ const SETS = [
     () => (seed) => simulatedI(seed, 'X2'),
     30,
     [
-      ['bsmffc', '3.1', [0.589, 0.62, 0.642, 0.384], { size: 300, neighbours: 3 }],
+      ['bsmffc', '3.1', [0.589, 0.62, 0.642, 0.384], { size: 1000, neighbours: 3 }],
       ['fnmf', '3.1', [null, 0.593, 0.623, 0.25]],
     ],
   ],
@@ -63,13 +63,13 @@ const SETS = [
     'Simulated III, 10% missing',
     () => (seed) => simulatedIII(seed, 0.1),
     30,
-    [['aimfc', '5.1-5.3', [0.51, 0.72, 0.68], { consensus: 10 }]],
+    [['aimfc', '5.1-5.3', [0.51, 0.72, 0.68], { consensus: 10, sparsity: 100 }]],
   ],
   [
     'Simulated III, 50% missing',
     () => (seed) => simulatedIII(seed, 0.5),
     30,
-    [['aimfc', '5.1-5.3', [0.49, 0.68, 0.66], { consensus: 10 }]],
+    [['aimfc', '5.1-5.3', [0.49, 0.68, 0.66], { consensus: 10, sparsity: 100 }]],
   ],
   ['Beijing 2016', () => loadBeijing(), 30, [['aimfc', '5.6', [0.508, 0.681, 0.511]]]],
 ];
