@@ -62,3 +62,9 @@ export function centreColumns({ rows, columns, data }: Dense): Dense {
   for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) sums[j] += data[i * columns + j];
   return tabulate(rows, columns, (i, j) => data[i * columns + j] - sums[j] / rows);
 }
+
+/** The rows from `first` up to `end`, or to the last. They share the matrix's memory. */
+export function rowRange({ columns, data }: Dense, first: number, end: number): Dense {
+  const part = data.subarray(first * columns, end * columns);
+  return { rows: part.length / columns, columns, data: part };
+}

@@ -19,6 +19,8 @@ const TENSORFLOW_DEFAULTS = {
   TF_CPP_MIN_LOG_LEVEL: '3',
   // Left unset, TensorFlow picks oneDNN's kernels on some processors only, and they round differently.
   TF_ENABLE_ONEDNN_OPTS: '0',
+  // Its products use oneDNN all the same, whose AVX-512 kernel corrupts the heap if a signal arrives while it runs.
+  TENSORFLOW_USE_CUSTOM_CONTRACTION_KERNEL: 'false',
   // Threads split sums, so the last bits of a result would depend on the number of cores.
   TF_NUM_INTRAOP_THREADS: '1',
   TF_NUM_INTEROP_THREADS: '1',

@@ -2,7 +2,9 @@ import type { Clustering } from '../tracking/clustering.js';
 import { roundShare } from '../tracking/records.js';
 import { evenSample } from './panels/sample.js';
 
-const SAMPLED_STATIONS = 200;
+/** Over all variables. A scrape waits for them, and an estimate takes about a millisecond. */
+const SAMPLED_CURVES = 36;
+const LEAST_STATIONS = 4;
 
 const known = new WeakMap<Clustering, Record<string, number>>();
 
@@ -18,7 +20,7 @@ export function reconstructionErrors(clustering: Clustering): Record<string, num
 
 function measure(clustering: Clustering): Record<string, number> {
   const { stations, views } = clustering.frame;
-  const sample = evenSample([...stations.keys()], SAMPLED_STATIONS);
+  const sample = evenSample([...stations.keys()], Math.max(LEAST_STATIONS, Math.floor(SAMPLED_CURVES / views.length)));
   const errors = views.map(({ variable }, view) => [variable, relativeError(clustering, view, sample)] as const);
   return Object.fromEntries(errors.filter(([, error]) => Number.isFinite(error)));
 }

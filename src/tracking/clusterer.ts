@@ -80,13 +80,16 @@ export class Clusterer {
   async update(frame: Frame): Promise<Clustering> {
     const model = this.#models.get(frame.network) ?? this.#newModel();
     this.#models.set(frame.network, model);
+    await this.#pause();
     const screened = model.screen.apply(frame);
     await this.#pause();
     const fit = await this.#fit(screened.frame, model.method);
     if (fit) model.method = fit.state;
+    await this.#pause();
     const outcome = fit && { fit, tracked: model.tracker.update(screened.frame.stations, fit.memberships) };
     await this.#pause();
     const clustering = describeClustering(frame, screened, outcome, this.#options);
+    await this.#pause();
     return this.#filler?.(clustering, this.#pause) ?? clustering;
   }
 

@@ -8,6 +8,7 @@ import {
   type ChangeRecord,
   type ClusterRecord,
   formatTime,
+  type Reason,
   roundShare,
   roundValue,
   type WindowRecord,
@@ -34,6 +35,9 @@ export interface Outcome {
   readonly fit: Omit<Fit, 'state'>;
   readonly tracked: Tracked;
 }
+
+/** An assignment that is still being filled in. */
+type Draft = { -readonly [Key in keyof AssignmentRecord]?: AssignmentRecord[Key] } & { reason?: Reason };
 
 /** The fields that place a record in its network and window. */
 export function placeOf({ network, window }: Frame) {
@@ -89,26 +93,26 @@ function assignmentsOf(
   const labels = known && (outcome?.fit.labels ?? labelsOfClusters(screened.frame.stations, clusters, known));
   const details = outcome?.fit.details && Object.entries(outcome.fit.details);
 
+  // Set field by field, in the order in which they are printed: spreading objects is slow, and this runs for every station.
+  const { network, windowStart, windowEnd } = place;
+  const startOf = (station: string): Draft =>
+    frame.window
+      ? { type: 'assignment', network, windowStart, windowEnd, station }
+      : { type: 'assignment', network, station };
+
   return frame.stations.map((station, j) => {
     const at = fitted[j];
-    const verdict =
-      outcome && at >= 0
-        ? {
-            cluster: clusters[at],
-            confidence: roundShare(outcome.tracked.confidence[at]),
-            anomaly: roundShare(anomaly[at]),
-          }
-        : { cluster: null, reason: screened.reasons[j] ?? ('fit-failed' as const), confidence: 0, anomaly: 0 };
-    return {
-      type: 'assignment',
-      ...place,
-      station,
-      ...verdict,
-      coverage: roundShare(screened.coverage[j]),
-      ...(labels && { label: labels[at] ?? null }),
-      ...(details &&
-        at >= 0 && { details: Object.fromEntries(details.map(([key, all]) => [key, roundValue(all[at])])) }),
-    };
+    const record = startOf(station);
+    const isFitted = outcome !== undefined && at >= 0;
+    record.cluster = isFitted ? clusters[at] : null;
+    if (!isFitted) record.reason = screened.reasons[j] ?? 'fit-failed';
+    record.confidence = isFitted ? roundShare(outcome.tracked.confidence[at]) : 0;
+    record.anomaly = isFitted ? roundShare(anomaly[at]) : 0;
+    record.coverage = roundShare(screened.coverage[j]);
+    if (labels) record.label = labels[at] ?? null;
+    if (details && isFitted)
+      record.details = Object.fromEntries(details.map(([key, all]) => [key, roundValue(all[at])]));
+    return record as AssignmentRecord;
   });
 }
 

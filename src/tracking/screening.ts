@@ -1,5 +1,6 @@
 import type { Frame, View } from '../windows/frame.js';
 import { gatherInto, sameStations } from '../windows/stations.js';
+import { observedBins } from './observed-bins.js';
 import type { Reason } from './records.js';
 
 /** Fewer bins than this show no shape. */
@@ -42,21 +43,27 @@ export class Screen {
     const varying = allViews.filter((v) => varies(frame.views[v], isCovered));
     const passes = varying.length === 0 ? isCovered : hasAny(counts, varying, isCovered);
     const byName = (a: number, b: number) => (frame.stations[a] < frame.stations[b] ? -1 : 1);
-    const stations = Int32Array.from([...passes.keys()].filter((j) => passes[j]).sort(byName));
+    const passed = new Int32Array(n).map((_, j) => j).filter((j) => passes[j]);
+    const stations = passed.every((j, at) => at === 0 || byName(passed[at - 1], j) < 0) ? passed : passed.sort(byName);
 
     const cells = frame.views.reduce((sum, { O }) => sum + O.length, 0);
+    const coverage = new Float64Array(n);
+    for (const count of counts) for (let j = 0; j < n; j++) coverage[j] += count[j];
     return {
       frame: this.#select(frame, stations, varying),
       stations,
       views: varying,
-      coverage: Float64Array.from(passes, (_, j) => counts.reduce((sum, count) => sum + count[j], 0) / cells),
-      reasons: passes.map((passed, j) => (passed ? undefined : isCovered[j] ? 'no-variation' : 'too-little-data')),
+      coverage: coverage.map((count) => count / cells),
+      reasons: passes.map((hasPassed, j) =>
+        hasPassed ? undefined : isCovered[j] ? 'no-variation' : 'too-little-data',
+      ),
     };
   }
 
   #select(frame: Frame, positions: Int32Array, views: readonly number[]): Frame {
+    const isWhole = positions.length === frame.stations.length && positions.every((j, at) => j === at);
+    if (isWhole) return { ...frame, views: views.map((v) => frame.views[v]) };
     const stations = Array.from(positions, (j) => frame.stations[j]);
-    if (sameStations(stations, frame.stations)) return { ...frame, views: views.map((v) => frame.views[v]) };
     if (!sameStations(this.#from, frame.stations) || !sameStations(this.#to, stations)) {
       this.#from = frame.stations;
       this.#to = stations;
@@ -78,22 +85,6 @@ export class Screen {
     });
     return { ...view, Y: rows.map(({ Y }) => Y), O: rows.map(({ O }) => O) };
   }
-}
-
-/** Adds the masks four stations at a time, as bytes of one word, and empties the bytes before they can overflow. */
-function observedBins(O: readonly Uint8Array[], n: number): Uint32Array {
-  const counts = new Uint32Array(n);
-  const [words, sums] = [new Int32Array(Math.ceil(n / 4)), new Int32Array(Math.ceil(n / 4))];
-  const [bytes, byteSums] = [new Uint8Array(words.buffer), new Uint8Array(sums.buffer)];
-  for (let first = 0; first < O.length; first += 255) {
-    sums.fill(0);
-    for (const mask of O.slice(first, first + 255)) {
-      bytes.set(mask);
-      for (let at = 0; at < words.length; at++) sums[at] += words[at];
-    }
-    for (let j = 0; j < n; j++) counts[j] += byteSums[j];
-  }
-  return counts;
 }
 
 function hasAny(counts: readonly Uint32Array[], views: readonly number[], among: readonly boolean[]): boolean[] {

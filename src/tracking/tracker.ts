@@ -87,19 +87,21 @@ export class Tracker {
       confidence[j] = membership(track.cluster);
     });
 
-    this.#forgetAbsent();
+    if (this.#tracks.size > stations.length) this.#forgetAbsent();
     return { clusters, confidence, moves, ...this.#noteLive(clusters) };
   }
 
   #idsOfColumns(tracks: readonly (Track | undefined)[], preferred: Int32Array, columns: number): number[] {
-    const held = [...new Set(tracks.flatMap((track) => track?.cluster ?? []))].sort((a, b) => a - b);
+    const inUse = new Set<number>();
+    for (const track of tracks) if (track) inUse.add(track.cluster);
+    const held = [...inUse].sort((a, b) => a - b);
     const overlap = Array.from({ length: columns }, () => held.map(() => 0));
     tracks.forEach((track, j) => {
       if (track) overlap[preferred[j]][held.indexOf(track.cluster)]++;
     });
     const ids = Array.from(bestMatching(overlap), (match) => (match < 0 ? -1 : held[match]));
     // Numbering new clusters by their first station makes ids independent of the method's order of columns.
-    for (const column of new Set([...preferred, ...ids.keys()])) {
+    for (const column of new Set([...new Set(preferred), ...ids.keys()])) {
       if (ids[column] < 0) ids[column] = this.#freeId(ids);
     }
     return ids;

@@ -39,6 +39,7 @@ export const adaptive: Method<AdaptiveParams, AdaptiveState> = async (frame, con
   const order = samplingOrder(stations.length);
   const table = await tableOf(frame, order, context.pause, context.params.spans);
   const oddness = oddnessOfTexture(table, order);
+  await context.pause();
   const isTrusted = trustTest(oddness, order);
   const labelled = classesOf(stations, context.labels);
   const isStream = frame.window !== undefined;
@@ -58,6 +59,7 @@ export const adaptive: Method<AdaptiveParams, AdaptiveState> = async (frame, con
     { ...context, isStream },
     runningOf(past?.clusters, context),
   );
+  await context.pause();
   const { views } = table;
   const estimators: ReturnType<typeof estimator>[] = [];
   return {

@@ -1,9 +1,9 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Dense, dense, tabulate, takeRows } from '../../math/dense.js';
+import { type Dense, dense, rowRange, tabulate, takeRows } from '../../math/dense.js';
 import { eigen, orthonormal, product, transposed } from '../../math/linear.js';
 import { median } from '../../math/median.js';
 import { gaussian, type Random } from '../../math/random.js';
-import { complete, misfitOf, moments, read, scoresOn, squaredNorms, tensorOf } from './kernels.js';
+import { complete, misfitOf, moments, read, scoresOn, squaredNorms, tensorOf, tensorsOf } from './kernels.js';
 import { type Columns, columnsOf, type Table } from './table.js';
 
 /*
@@ -64,7 +64,7 @@ export async function factorize(
 
 async function learn(columns: Columns, isTrusted: (at: number) => boolean, start: Dense | number, context: Context) {
   const { shape } = columns;
-  const [known, unknown] = [tf.tensor2d(columns.known, shape), tf.tensor2d(columns.unknown, shape)];
+  const [known, unknown] = tensorsOf(columns);
   const trust = trustOf(read(squaredNorms(known)).data, isTrusted);
   const totalTrust = trust.reduce((sum, weight) => sum + weight, 0);
   const t = tensorOf(dense(1, trust.length, trust));
@@ -143,13 +143,9 @@ async function scoreAll(
   for (let first = 0; first < n; first += BATCH_SIZE) {
     const batch = new Int32Array(Math.min(BATCH_SIZE, n - first)).map((_, at) => first + at);
     const columns = columnsOf(table, batch, spare);
-    const before = past && {
-      rows: batch.length,
-      columns: r,
-      data: past.data.subarray(first * r, (first + batch.length) * r),
-    };
+    const before = past && rowRange(past, first, first + BATCH_SIZE);
     tf.tidy(() => {
-      const [known, unknown] = [tf.tensor2d(columns.known, columns.shape), tf.tensor2d(columns.unknown, columns.shape)];
+      const [known, unknown] = tensorsOf(columns);
       let Vt = before ? tf.transpose(tensorOf(before)) : scoresOn(U, known);
       let Z = known;
       for (const completion of completions) {

@@ -1,11 +1,23 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { type Dense, dense } from '../../math/dense.js';
 import { transposed } from '../../math/linear.js';
+import type { Columns } from './table.js';
 
 /*
  * Z, known and unknown are rows x stations; Vt is factors x stations. Operands are kept in the layout in which they are
  * multiplied, because a product with a transpose flag is ten times slower on WASM.
  */
+
+/** A scaled view has a norm of about 1. This limit keeps a sensor that reads 1e30 within float32. */
+const LARGEST_VALUE = 100;
+
+/** `known` without units, and `unknown`. */
+export function tensorsOf({ shape, scales, known, unknown }: Columns): [tf.Tensor2D, tf.Tensor2D] {
+  return tf.tidy(() => {
+    const scaled = tf.mul<tf.Tensor2D>(tf.tensor2d(known, shape), tf.tensor2d(scales, [shape[0], 1]));
+    return [tf.clipByValue(scaled, -LARGEST_VALUE, LARGEST_VALUE), tf.tensor2d(unknown, shape)];
+  });
+}
 
 /** `Z T V` (rows x factors) and `V^T T V`, with the stations' trust `t` (1 x stations) on the diagonal of `T`. */
 export function moments(Z: tf.Tensor2D, Vt: tf.Tensor2D, t: tf.Tensor2D): { cross: Dense; gram: Dense } {

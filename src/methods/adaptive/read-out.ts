@@ -1,4 +1,4 @@
-import { argmaxRows, centreColumns, type Dense, takeRows } from '../../math/dense.js';
+import { argmaxRows, centreColumns, type Dense, dense, rowRange, takeRows } from '../../math/dense.js';
 import { crossProduct, eigen, leadingColumns } from '../../math/linear.js';
 import type { Classes } from './anchors.js';
 import { tallProduct } from './kernels.js';
@@ -10,6 +10,9 @@ const REVIEW_EVERY = 6;
 
 /** Expectation-maximization steps that a window takes from the last one's clusters. */
 const WARM_STEPS = 2;
+
+/** Stations that are assigned between two pauses. */
+const BATCH_SIZE = 4096;
 
 export interface Clusters {
   /** Per station; -1 for one that is new. */
@@ -54,7 +57,13 @@ export async function readOut(
   await context.pause();
 
   const onAxes = tallProduct(points, leadingColumns(axes, model.count + Math.max(...EXTRA_AXES)));
-  const memberships = membershipsIn(model, { points: onAxes, labelled });
+  const memberships = dense(points.rows, model.count);
+  for (let first = 0; first < points.rows; first += BATCH_SIZE) {
+    const batch = rowRange(onAxes, first, first + BATCH_SIZE);
+    const known = labelled && { ...labelled, classes: labelled.classes.subarray(first, first + BATCH_SIZE) };
+    memberships.data.set(membershipsIn(model, { points: batch, labelled: known }).data, first * model.count);
+    await context.pause();
+  }
   return { memberships, clusters: argmaxRows(memberships), count: model.count, ...schedule };
 }
 

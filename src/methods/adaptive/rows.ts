@@ -21,6 +21,9 @@ interface Part {
   readonly masses: Float32Array;
 }
 
+/** The nearest finite float32, and 0 for NaN. */
+export const withinFloat32 = (value: number) => (Math.abs(value) <= 3e38 ? value : Math.sign(value) * 3e38 || 0);
+
 /** Keyed by the first part's sums, so an entry is freed with its block. */
 const made = new WeakMap<Float32Array, { parts: readonly Part[]; row: Row }>();
 
@@ -55,7 +58,7 @@ function rowOf([first, ...others]: readonly Part[], order: Int32Array): Row {
   for (let j = 0; j < known.length; j++) {
     // The larger of the two masses, without a branch: it would go either way at random.
     const larger = (unknown[j] + usualMass + Math.abs(unknown[j] - usualMass)) / 2;
-    known[j] /= larger;
+    known[j] = withinFloat32(known[j] / larger);
     unknown[j] = (larger - unknown[j]) / usualMass;
   }
   return { known, unknown, usualMass };

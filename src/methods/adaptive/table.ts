@@ -1,7 +1,7 @@
 import type { Frame, View } from '../../windows/frame.js';
 import { type Block, blockOf } from './blocks.js';
 import { type Knots, knotsOf, locate } from './knots.js';
-import { type Row, rowsOf } from './rows.js';
+import { type Row, rowsOf, withinFloat32 } from './rows.js';
 import { quantile } from './sample.js';
 
 /** A view that seems to be all noise keeps this worth, because the estimate of noise can be wrong. */
@@ -9,9 +9,6 @@ const LEAST_WORTH = 0.02;
 
 /** Fewer steps between readings say little of how rough a station is. */
 const LEAST_STEPS = 8;
-
-/** A scaled view has a norm of about 1. This limit keeps a sensor that reads 1e30 within float32. */
-const LARGEST_VALUE = 100;
 
 /** How one view's knots stand in the table: `reading = level + value / scale`. */
 export interface TableView {
@@ -37,9 +34,11 @@ export interface Table {
   readonly views: readonly TableView[];
 }
 
-/** Some stations' columns of the table, as `W * C` and `1 - W`, each rows x stations. */
+/** Some stations' columns of the table, as `W * C` in the readings' units and `1 - W`, each rows x stations. */
 export interface Columns {
   readonly shape: [rows: number, stations: number];
+  /** Per row, what takes the units off. */
+  readonly scales: Float32Array;
   readonly known: Float32Array;
   readonly unknown: Float32Array;
 }
@@ -61,6 +60,7 @@ export async function tableOf(
     }
     views.push({ firstRow: rows, ...describeView(view, knots, blocks, order) });
     rows += knots.count;
+    await pause();
   }
   return { rows, stations: frame.stations.length, views };
 }
@@ -71,22 +71,19 @@ export function columnsOf({ rows, views }: Table, stations: Int32Array, spare?: 
   const known = spare?.known.subarray(0, rows * n) ?? new Float32Array(rows * n);
   const unknown = spare?.unknown.subarray(0, rows * n) ?? new Float32Array(rows * n);
   const isRun = stations[n - 1] - stations[0] === n - 1;
+  const copy = (row: Float32Array, target: Float32Array, first: number) => {
+    if (isRun) target.set(row.subarray(stations[0], stations[0] + n), first);
+    else for (let s = 0; s < n; s++) target[first + s] = row[stations[s]];
+  };
+  const scales = new Float32Array(rows);
   for (const view of views) {
     view.rows.forEach((row, i) => {
-      const first = (view.firstRow + i) * n;
-      copyScaled(row.known, stations, view.scales[i], known, first);
-      if (isRun) unknown.set(row.unknown.subarray(stations[0], stations[0] + n), first);
-      else for (let s = 0; s < n; s++) unknown[first + s] = row.unknown[stations[s]];
+      scales[view.firstRow + i] = withinFloat32(view.scales[i]);
+      copy(row.known, known, (view.firstRow + i) * n);
+      copy(row.unknown, unknown, (view.firstRow + i) * n);
     });
   }
-  return { shape: [rows, n], known, unknown };
-}
-
-function copyScaled(values: Float32Array, stations: Int32Array, scale: number, target: Float32Array, first: number) {
-  for (let s = 0; s < stations.length; s++) {
-    const value = scale * values[stations[s]];
-    target[first + s] = Math.abs(value) <= LARGEST_VALUE ? value : Math.sign(value) * LARGEST_VALUE || 0;
-  }
+  return { shape: [rows, n], scales, known, unknown };
 }
 
 function describeView({ grid, unordered }: View, knots: Knots, blocks: readonly Block[], order: Int32Array) {
