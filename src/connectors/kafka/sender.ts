@@ -27,7 +27,10 @@ export async function sendAll(
   const attempt = (recovered: () => void) =>
     new Link(access).use(signal, async (link) => {
       const wanted = [{ topic, numPartitions: settings.kafkaPartitions }];
-      await ensureTopics(link, await connectAdmin(link), wanted, () => log.info(`Created the topic ${topic}.`));
+      const admin = await connectAdmin(link);
+      await ensureTopics(link, admin, wanted, () => log.info(`Created the topic ${topic}.`));
+      // This fails until every partition has a leader. A request would then land in part, and be repeated whole.
+      await link.call(admin.fetchTopicOffsets(topic));
       const producer = await link.producer();
       for (; !next.done && !signal.aborted; next = await requests.next()) {
         await link.finish(link.call(producer.sendBatch({ topicMessages: next.value })));

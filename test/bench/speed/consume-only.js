@@ -13,6 +13,6 @@ await consumer.run({
       const { time, value } = JSON.parse(message.value);
       if (Date.parse(time) + value > 0) parsed++;
     }
-    if (parsed === Number(count)) process.exit(0);
+    if (parsed >= Number(count)) process.exit(0);
   },
 });
