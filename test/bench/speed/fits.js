@@ -16,8 +16,8 @@ const NAMES = {
   tslearn: 'tslearn `TimeSeriesKMeans`',
 };
 const BACKENDS = ['node', 'wasm'];
-/** Windows that are not counted: the cold start, and two more for the compilers. */
-const WARM_UP = 3;
+/** Windows that are not counted: the cold start, and one cycle of six for the compilers. */
+const WARM_UP = 7;
 
 const field = (names, request) =>
   Object.fromEntries(names.map((name) => [name, (BACKENDS.includes(name) ? ours : peer)(name, request)]));

@@ -2,7 +2,7 @@
 import { openSync, readSync } from 'node:fs';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { createInterface } from 'node:readline';
-import { setTimeout } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import * as tf from '@tensorflow/tfjs-core';
 import { useBackend } from '../../../dist/math/backend.js';
 import { tabulate } from '../../../dist/math/dense.js';
@@ -42,10 +42,13 @@ const tasks = {
     };
     let read = 0;
     return async () => {
-      const bins = Array.from({ length: read === 0 ? BINS : HOP }, () => {
+      const bins = [];
+      for (let left = read === 0 ? BINS : HOP; left > 0; left--) {
         const rows = Array.from({ length: views }, (_, v) => [`view ${v}`, nextRow()]);
-        return { index: read++, stations, rows: new Map(rows) };
-      });
+        bins.push({ index: read++, stations, rows: new Map(rows) });
+        // Reading the workload must not hold up a scrape.
+        await setImmediate();
+      }
       const stalls = monitorEventLoopDelay({ resolution: 5 });
       stalls.enable();
       await setTimeout(10);
