@@ -10,6 +10,8 @@ export interface Partition {
 }
 
 const MAX_SWEEPS = 100;
+/** Nothing yields during the sweeps, so they stop after about a second's products. Late ones move few points. */
+const MAX_PRODUCTS = 2e8;
 /** Restarts only look for the right basin, which a sample of this size shows as well as all the points do. */
 const RESTART_SAMPLE = 1000;
 
@@ -26,6 +28,7 @@ export function kmeans(points: Dense, k: number, random: Random, restarts = 10):
 /** Lloyd's iteration from the given centres, until no point moves. */
 export function lloyd(points: Dense, start: Dense): Partition {
   const clusters = new Int32Array(points.rows).fill(-1);
+  const sweeps = Math.min(MAX_SWEEPS, Math.max(2, MAX_PRODUCTS / (points.rows * start.data.length)));
   let centres = start;
   for (let sweep = 1; ; sweep++) {
     let moved = false;
@@ -36,7 +39,7 @@ export function lloyd(points: Dense, start: Dense): Partition {
       clusters[i] = nearest;
       inertia += squaredDistance(points, i, centres, nearest);
     }
-    if (!moved || sweep === MAX_SWEEPS) return { centres, clusters, inertia };
+    if (!moved || sweep >= sweeps) return { centres, clusters, inertia };
     centres = centresOf(points, clusters, start.rows);
   }
 }

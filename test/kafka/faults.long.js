@@ -1,4 +1,5 @@
 // Run by `npm run test:faults`. FAULT_SEED chooses other moments.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { startBroker } from '../../scripts/kafka/broker.js';
 import { describeWithData } from '../support/shared-data.js';
@@ -59,6 +60,9 @@ it('keeps its place in the group through a real fit that outlasts the heartbeat 
   const fits = () => instance.events.filter(({ type }) => type === 'clustering').map(({ seconds }) => seconds);
   await waitFor(() => expect(fits()).toHaveLength(1), 900_000);
   expect(fits()[0]).toBeGreaterThan(1);
-  expect(instance.logged.filter((line) => /^Joined|unreachable/.test(line))).toHaveLength(1);
+  // A rebalance would show by the next heartbeats.
+  await sleep(3000);
+  const sinceReady = instance.logged.slice(instance.logged.indexOf('Ready.'));
+  expect(sinceReady).toEqual(['Ready.']);
   console.log(`A fit of ${fits()[0].toFixed(1)} s, with a heartbeat every second: no rebalance.`);
 });

@@ -65,7 +65,9 @@ export const aimfc: Method<AimfcParams, AimfcState> = async (frame, context, pre
     ...scaleView(view),
     ...basisFor(view, frame.window, context.params.basis),
   }));
+  await context.pause();
   const start = startFactors(frame.stations, views, context, previous?.factors);
+  await context.pause();
   const problem = problemOf(views, context.params);
   try {
     const { tensors, objectives, converged } = await descend(
@@ -82,6 +84,7 @@ export const aimfc: Method<AimfcParams, AimfcState> = async (frame, context, pre
       tabulate(counts.length, consensus.columns, (j, c) => rowOf(counts[j] > 0 ? V[v] : consensus, j)[c]),
     );
     const features = joinColumns(loadings.map((own, v) => withVariance(curveCoordinates(U[v], own), 1)));
+    await context.pause();
     const { memberships, state } = readOut(frame, features, context, previous?.readOut);
     return {
       state: { factors: { stations: frame.stations, views: saved, consensus }, readOut: state },

@@ -77,6 +77,7 @@ export function factorization<
     const rank = rules.rank?.(context) ?? context.clusters;
     const warm = warmStart(stack, rank, previous?.factors);
     const start = warm ?? coldStart(stackedCurves(stack), rank, context.params.start, context.random);
+    await context.pause();
     const [Y, M] = [stack.Y, stack.M].map((cells) => tf.tensor2d(cells, [stack.bins, frame.stations.length]));
     const given = { ...context, frame, stack, Y, M, isWarm: warm !== undefined };
     let constants: tf.TensorContainer = {};
