@@ -2,8 +2,8 @@ import type { Clustering } from '../tracking/clustering.js';
 import { roundShare } from '../tracking/records.js';
 import { evenSample } from './panels/sample.js';
 
-/** Over all variables. A scrape waits for them, and an estimate takes about a millisecond. */
-const SAMPLED_CURVES = 36;
+/** Over all variables. A scrape waits for them, and an estimate takes a few milliseconds. */
+const SAMPLED_CURVES = 24;
 const LEAST_STATIONS = 4;
 
 const known = new WeakMap<Clustering, Record<string, number>>();

@@ -58,7 +58,7 @@ describe.each(Object.keys(sources))('installed from %s', (source) => {
     ).toContain('sim-07');
   });
 
-  it('has no side effect on import', () => {
+  it('has no side effect of its own on import', () => {
     const state = '[Object.keys(globalThis), process.eventNames(), { ...process.env }]';
     writeFileSync(
       join(cwd, 'import.js'),
@@ -67,7 +67,8 @@ describe.each(Object.keys(sources))('installed from %s', (source) => {
        await import('curvestream');
        console.log(JSON.stringify([before, state()]));`,
     );
-    const [before, after] = JSON.parse(shell('node import.js 2>&1'));
-    expect(after).toBe(before);
+    const [before, after] = JSON.parse(shell('node import.js 2>&1')).map(JSON.parse);
+    // Any program that loads zod gets these two.
+    expect(after).toEqual(before.with(0, [...before[0], '__zod_globalConfig', '__zod_globalRegistry']));
   });
 });

@@ -50,6 +50,7 @@ export async function readOut(
     labelled: labelled && { ...labelled, classes: ofSample(labelled.classes) },
   };
   const searchAfresh = () => search(sample, scene.aspects(sampled), context, running?.count);
+  await context.pause();
   const followed = running && fitModel(sample, { ...running, clusters: ofSample(running.clusters) }, WARM_STEPS);
   const { model, ...schedule } = followed
     ? await review(followed, running, searchAfresh)

@@ -49,7 +49,11 @@ export async function search(
   const { random, pause } = context;
   const roomy = Math.floor(points.rows / (2 * context.clusters));
   const neighbours = Math.min(NEIGHBOURS.most, Math.max(NEIGHBOURS.least, roomy));
-  const graphs = aspects.map((aspect) => neighbourGraph(aspect, neighbours));
+  const graphs: Graph[] = [];
+  for (const aspect of aspects) {
+    await pause();
+    graphs.push(neighbourGraph(aspect, neighbours));
+  }
   const graph = joined(graphs, points.rows);
   const meritOf = (model: Model) =>
     model.logLikelihood - Math.log(CLEAN_CUT + cutOf(graph, clustersIn(model, sample), model.count));
@@ -68,6 +72,7 @@ export async function search(
 
   const rated = new Map<string, { model: Model; merit: number }>();
   for (const clusters of proposals(points, [graph, ...graphs], count, random)) {
+    await pause();
     const key = canonical(clusters);
     if (!rated.has(key)) {
       const model = fitModel(sample, { clusters, count }, STEPS);

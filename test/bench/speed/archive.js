@@ -136,7 +136,8 @@ export async function archive({ folder }) {
       if (method !== 'itq') continue;
       verdicts.push(
         atLeast(`Archive, ${name}: exact ten nearest found`, recall, 95, '%'),
-        atLeast(`Archive, ${name}: speed over the faster exact scan`, Math.min(ms[1], ms[2]) / ms[0], 10),
+        atLeast(`Archive, ${name}: speed over \`exact\``, ms[1] / ms[0], 10),
+        atLeast(`Archive, ${name}: speed over a bare scan`, ms[2] / ms[0], 10),
       );
     }
   }
