@@ -11,6 +11,7 @@ import {
   type Reason,
   roundShare,
   roundValue,
+  type Scale,
   type WindowRecord,
 } from './records.js';
 import type { Screened } from './screening.js';
@@ -36,6 +37,13 @@ export interface Outcome {
   readonly tracked: Tracked;
 }
 
+interface Options {
+  readonly method: string;
+  readonly labels?: ReadonlyMap<string, string>;
+  /** By variable; one that is absent was compared by `level`. */
+  readonly scales?: ReadonlyMap<string, Scale>;
+}
+
 /** An assignment that is still being filled in. */
 type Draft = { -readonly [Key in keyof AssignmentRecord]?: AssignmentRecord[Key] } & { reason?: Reason };
 
@@ -48,7 +56,7 @@ export function describeClustering(
   frame: Frame,
   screened: Screened,
   outcome: Outcome | undefined,
-  { method, labels }: { method: string; labels?: ReadonlyMap<string, string> },
+  options: Options,
 ): Clustering {
   const place = placeOf(frame);
   const fitted = new Int32Array(frame.stations.length).fill(-1);
@@ -65,10 +73,10 @@ export function describeClustering(
 
   return {
     frame,
-    assignments: assignmentsOf(frame, screened, fitted, outcome, labels),
+    assignments: assignmentsOf(frame, screened, fitted, outcome, options.labels),
     changes: (outcome?.tracked.moves ?? []).map((move) => ({ type: 'change', ...place, ...move })),
     clusterEvents: [...events('appeared'), ...events('vanished')],
-    summary: summaryOf(frame, screened, outcome, method),
+    summary: summaryOf(frame, screened, outcome, options),
     typicalCurves: curvesOf,
     estimate(view, station) {
       if (clusters[station] < 0) return undefined;
@@ -116,7 +124,12 @@ function assignmentsOf(
   });
 }
 
-function summaryOf(frame: Frame, screened: Screened, outcome: Outcome | undefined, method: string): WindowRecord {
+function summaryOf(
+  frame: Frame,
+  screened: Screened,
+  outcome: Outcome | undefined,
+  { method, scales }: Options,
+): WindowRecord {
   const clusterSizes: Record<string, number> = {};
   for (const cluster of outcome?.tracked.clusters ?? []) clusterSizes[cluster] = (clusterSizes[cluster] ?? 0) + 1;
   const weights = outcome ? Array.from(outcome.fit.viewWeights ?? screened.views.map(() => 1)) : [];
@@ -130,6 +143,7 @@ function summaryOf(frame: Frame, screened: Screened, outcome: Outcome | undefine
     stations: frame.stations.length,
     clusterSizes,
     viewWeights: Object.fromEntries(frame.views.map(({ variable }, view) => [variable, weightOf(view)])),
+    scales: Object.fromEntries(frame.views.map(({ variable }) => [variable, scales?.get(variable) ?? 'level'])),
     missing: roundShare(1 - covered / Math.max(1, frame.stations.length)),
     objective: roundValue(outcome?.fit.objectives.at(-1) ?? 0),
     iterations: outcome?.fit.objectives.length ?? 0,

@@ -63,6 +63,9 @@ export interface CurveRecord extends Placed {
   readonly values: readonly (number | null)[];
 }
 
+/** What "alike" means for a variable: `level` compares the readings, and `shape` takes out each station's own size. */
+export type Scale = 'shape' | 'level';
+
 /** The summary of a window, which follows all its other records. */
 export interface WindowRecord extends Placed {
   readonly type: 'window';
@@ -72,6 +75,8 @@ export interface WindowRecord extends Placed {
   readonly clusterSizes: Readonly<Record<string, number>>;
   /** By variable; they sum to 1 unless nothing was fitted. */
   readonly viewWeights: Readonly<Record<string, number>>;
+  /** By variable. */
+  readonly scales: Readonly<Record<string, Scale>>;
   /** The share of cells without a reading. */
   readonly missing: number;
   readonly objective: number;
