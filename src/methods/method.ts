@@ -35,6 +35,8 @@ export interface Fit<State = unknown> {
   readonly state: State;
   /** Stations x clusters; rows are non-negative and sum to 1. The order of columns need not last between windows. */
   readonly memberships: Dense;
+  /** Per column of `memberships`, from 0 to 1: how sure it is that the cluster is no arbitrary piece of a larger one. */
+  readonly firmness?: ArrayLike<number>;
   /** The objective after each iteration. */
   readonly objectives: readonly number[];
   readonly converged: boolean;

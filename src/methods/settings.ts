@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { integer, share, text } from '../setting.js';
+import { choice, integer, share, text } from '../setting.js';
 import { methods } from './registry.js';
 
 const MAX_CLUSTERS = 100;
@@ -18,6 +18,9 @@ export const clusterCount = z
 
 export const methodSettings = {
   clusters: clusterCount.default('auto'),
+  scale: choice('auto', 'shape', 'level')
+    .default('auto')
+    .describe("compare the readings (level), or without each station's own size (shape); auto decides per variable"),
   method: text('ID').default(methods[0].id).describe('how to cluster; "curvestream methods" lists the choices'),
   param: z
     .union(

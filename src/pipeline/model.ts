@@ -5,6 +5,7 @@ import type { SourceParams } from '../methods/labelling/catalog.js';
 import { checkParams } from '../methods/params.js';
 import { findMethod } from '../methods/registry.js';
 import type { InputSettings } from '../readings/settings.js';
+import { explain } from '../scaling/choice.js';
 import { Clusterer, type ClustererOptions } from '../tracking/clusterer.js';
 import { watchLabels } from './label-watch.js';
 import type { Runtime } from './runtime.js';
@@ -20,10 +21,11 @@ export async function prepareModel(
   const labels = settings.labels === undefined ? undefined : await readLabels(settings.labels, settings, hooks);
   const coordinates =
     settings.stations === undefined ? undefined : await readCoordinates(settings.stations, settings, hooks);
-  const { clusters, method, param, seed, minCoverage } = settings;
+  const { clusters, scale, method, param, seed, minCoverage } = settings;
   const source = await readSource(checkParams(findMethod(method), param) as SourceParams, settings, runtime);
-  const options = {
+  const options: ClustererOptions = {
     clusters,
+    scale,
     method,
     param,
     seed,
@@ -31,6 +33,7 @@ export async function prepareModel(
     labels,
     coordinates,
     source,
+    onScale: (choice, where) => log.info({ ...where, scale: choice.scale }, explain(where.variable, choice)),
     ...checkFilling(settings),
   };
   Clusterer.check(options);

@@ -18,6 +18,8 @@ export interface Scenario {
   readonly missing: number;
   readonly lacking: number;
   readonly spikes: number;
+  /** How many times as large the largest station can be as the smallest, as with loads, flows and counts. */
+  readonly sizes: number;
   /** From `atMs` on, station number `station` behaves as the next type. */
   readonly moves: readonly { station: number; atMs: number }[];
   readonly faults: readonly { station: number; atMs: number; fault: Fault }[];
@@ -34,6 +36,7 @@ const DEFAULTS: Scenario = {
   missing: 0.3,
   lacking: 0.15,
   spikes: 0,
+  sizes: 1,
   moves: [],
   faults: [],
   seed: 0,
@@ -55,7 +58,7 @@ const STATION_SPREAD = 0.1;
 
 /**
  * A made-up network. Each type of station has its own level and daily rhythm per variable, all share slow weather, and
- * each station adds its own gain, offset and noise. Station `j` starts as type `j % types`.
+ * each station adds its own gain, offset, noise and size. Station `j` starts as type `j % types`.
  */
 export class SimulatedNetwork {
   readonly scenario: Scenario;
@@ -64,11 +67,12 @@ export class SimulatedNetwork {
   readonly #catalog: Series[];
   readonly #rhythms: ((timeMs: number) => number)[][];
   readonly #weather: ((timeMs: number) => number)[];
+  readonly #sizes: number[];
   readonly #sensors: { gain: number; offset: number; isFitted: boolean }[];
 
   constructor(scenario: Partial<Scenario> = {}) {
     this.scenario = { ...DEFAULTS, ...scenario };
-    const { network, stations, types, variables, lacking, seed } = this.scenario;
+    const { network, stations, types, variables, lacking, sizes, seed } = this.scenario;
     const random = seededRandom('network', seed);
     const times = <T>(count: number, make: (index: number) => T) => Array.from({ length: count }, (_, i) => make(i));
 
@@ -90,6 +94,7 @@ export class SimulatedNetwork {
       }));
     });
     this.coordinates = new Map(this.stations.map((station, j) => [station, placeInRing((j % types) / types, random)]));
+    this.#sizes = times(stations, () => sizes ** random());
   }
 
   typeAt(station: number, timeMs: number): number {
@@ -122,7 +127,7 @@ export class SimulatedNetwork {
         if (random() < missing || !isFitted || fault?.fault === 'dead') continue;
         const { level, swing } = VARIABLES[v % VARIABLES.length];
         series[count] = j * variables + v;
-        values[count++] = Math.round((level + swing * swings) * 1000) / 1000;
+        values[count++] = Math.round(this.#sizes[j] * (level + swing * swings) * 1000) / 1000;
       }
     }
     return {

@@ -1,5 +1,4 @@
 import { InputError } from '../errors.js';
-import { tabulate } from '../math/dense.js';
 import { seededRandom } from '../math/random.js';
 import { type Filler, fillerOf } from '../methods/filling/filler.js';
 import type { FillingSettings } from '../methods/filling/settings.js';
@@ -7,12 +6,14 @@ import type { Coordinates, Fit, MethodEntry, Source } from '../methods/method.js
 import { checkParams } from '../methods/params.js';
 import { findMethod, methods } from '../methods/registry.js';
 import type { methodSettings } from '../methods/settings.js';
+import type { Choice } from '../scaling/choice.js';
+import { SAVED_BY_LEVEL, type Scaled, type ScaleState, scaledLike, scaleFrame, UNSCALED } from '../scaling/scale.js';
 import type { Settings } from '../setting.js';
 import type { Frame } from '../windows/frame.js';
-import { type Clustering, describeClustering } from './clustering.js';
+import { type Clustering, describeClustering, type Outcome } from './clustering.js';
 import { checkLabels } from './label-checks.js';
 import { timeSlicer } from './pause.js';
-import { Screen } from './screening.js';
+import { Screen, type Screened } from './screening.js';
 import { Tracker, type TrackerState } from './tracker.js';
 
 export interface ClustererOptions extends Settings<typeof methodSettings>, Partial<FillingSettings> {
@@ -20,17 +21,22 @@ export interface ClustererOptions extends Settings<typeof methodSettings>, Parti
   readonly coordinates?: ReadonlyMap<string, Coordinates>;
   /** For a method that carries types over from elsewhere. */
   readonly source?: Source;
+  /** Told when a variable's scale is first chosen, and if it changes. */
+  readonly onScale?: (choice: Choice, where: { network: string; variable: string }) => void;
   /** Awaited between the steps of a fit. By default it yields to the event loop now and then. */
   readonly pause?: () => Promise<void>;
 }
 
 /** What one network needs to go on. Plain data. */
 export interface ModelState {
+  /** Absent in state of format version 1. */
+  readonly scale?: ScaleState;
   readonly method: unknown;
   readonly tracker: TrackerState;
 }
 
 interface Model {
+  scale: ScaleState;
   method: unknown;
   readonly tracker: Tracker;
   readonly screen: Screen;
@@ -68,7 +74,7 @@ export class Clusterer {
 
   snapshot(network: string): ModelState | undefined {
     const model = this.#models.get(network);
-    return model && { method: model.method, tracker: model.tracker.snapshot() };
+    return model && { scale: model.scale, method: model.method, tracker: model.tracker.snapshot() };
   }
 
   /** Replaces a network's model; without a state, forgets the network. */
@@ -81,14 +87,13 @@ export class Clusterer {
     const model = this.#models.get(frame.network) ?? this.#newModel();
     this.#models.set(frame.network, model);
     await this.#pause();
-    const screened = model.screen.apply(frame);
+    const scaled = this.#scale(frame, model);
     await this.#pause();
-    const fit = await this.#fit(screened.frame, model.method);
-    if (fit) model.method = fit.state;
+    const screened = model.screen.apply(scaled.frame, (station) => model.tracker.knows(station));
     await this.#pause();
-    const outcome = fit && { fit, tracked: model.tracker.update(screened.frame.stations, fit.memberships) };
+    const outcome = await this.#assign(screened, scaled, model);
     await this.#pause();
-    const clustering = describeClustering(frame, screened, outcome, this.#options);
+    const clustering = describeClustering(frame, screened, outcome, { ...this.#options, scales: scaled.scales });
     await this.#pause();
     return this.#filler?.(clustering, this.#pause) ?? clustering;
   }
@@ -96,16 +101,38 @@ export class Clusterer {
   #newModel(state?: ModelState): Model {
     const { clusters, minCoverage } = this.#options;
     const tracker = new Tracker(clusters !== 'auto', state?.tracker);
-    return { method: state?.method, tracker, screen: new Screen(minCoverage) };
+    const scale = state ? (state.scale ?? SAVED_BY_LEVEL) : UNSCALED;
+    return { scale, method: state?.method, tracker, screen: new Screen(minCoverage) };
   }
 
-  async #fit(frame: Frame, previous: unknown): Promise<Fit | undefined> {
-    const n = frame.stations.length;
-    if (n === 0) return undefined;
-    if (n === 1 || frame.views.length === 0) {
-      // Nothing tells these stations apart.
-      return { state: previous, memberships: tabulate(n, 1, () => 1), objectives: [], converged: true };
+  #scale(frame: Frame, model: Model): Scaled {
+    const scaled = scaleFrame(frame, this.#options.scale, model.scale);
+    model.scale = scaled.state;
+    if (scaled.hasSwitched) model.method = undefined;
+    for (const [variable, choice] of scaled.decided)
+      this.#options.onScale?.(choice, { network: frame.network, variable });
+    return scaled;
+  }
+
+  async #assign({ frame, stations, views }: Screened, scaled: Scaled, model: Model): Promise<Outcome | undefined> {
+    if (stations.length === 0) return undefined;
+    if (stations.length === 1 || views.length === 0) {
+      // Nothing tells these stations apart, so nothing changes.
+      return { fit: { objectives: [], converged: true }, tracked: model.tracker.hold(frame.stations) };
     }
+    const fit = await this.#fit(frame, model.method, scaled.scales);
+    if (!fit) return undefined;
+    model.method = fit.state;
+    await this.#pause();
+    const { estimate } = fit;
+    return {
+      fit: { ...fit, estimate: estimate && ((v, j) => scaled.inUnits(views[v], stations[j], estimate(v, j))) },
+      tracked: model.tracker.update(frame.stations, fit.memberships, fit.firmness),
+    };
+  }
+
+  async #fit(frame: Frame, previous: unknown, scales: Scaled['scales']): Promise<Fit | undefined> {
+    const n = frame.stations.length;
     refuseBeyondLimit(this.#entry, n);
     const method = await this.#entry.load();
     const { clusters, seed, labels, coordinates, source } = this.#options;
@@ -118,7 +145,7 @@ export class Clusterer {
         random: seededRandom(seed, frame.window?.startMs ?? 0),
         labels,
         coordinates,
-        source,
+        source: source && { ...source, frame: scaledLike(source.frame, scales) },
         pause: this.#pause,
       };
       const fit = await method(frame, context, start);

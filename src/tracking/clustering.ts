@@ -33,7 +33,7 @@ export interface Clustering {
 
 /** A method's answer for the screened frame, after tracking. */
 export interface Outcome {
-  readonly fit: Omit<Fit, 'state'>;
+  readonly fit: Omit<Fit, 'state' | 'memberships'>;
   readonly tracked: Tracked;
 }
 

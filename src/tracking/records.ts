@@ -1,3 +1,5 @@
+import type { Scale } from '../scaling/choice.js';
+
 interface Placed {
   readonly network: string;
   /** The half-open window, in ISO 8601 and UTC. Absent for curve tables. */
@@ -63,8 +65,7 @@ export interface CurveRecord extends Placed {
   readonly values: readonly (number | null)[];
 }
 
-/** What "alike" means for a variable: `level` compares the readings, and `shape` takes out each station's own size. */
-export type Scale = 'shape' | 'level';
+export type { Scale };
 
 /** The summary of a window, which follows all its other records. */
 export interface WindowRecord extends Placed {

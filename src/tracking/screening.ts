@@ -1,6 +1,6 @@
 import type { Frame, View } from '../windows/frame.js';
+import { observedBins } from '../windows/observed-bins.js';
 import { gatherInto, sameStations } from '../windows/stations.js';
-import { observedBins } from './observed-bins.js';
 import type { Reason } from './records.js';
 
 /** Fewer bins than this show no shape. */
@@ -29,7 +29,8 @@ export class Screen {
     this.#minCoverage = minCoverage;
   }
 
-  apply(frame: Frame): Screened {
+  /** Where no view tells stations apart, only those that `hasCluster` pass, if there are any. */
+  apply(frame: Frame, hasCluster: (station: string) => boolean): Screened {
     const n = frame.stations.length;
     const counts = frame.views.map(({ O }) => observedBins(O, n));
     const needed = frame.views.map(({ O }) =>
@@ -41,7 +42,11 @@ export class Screen {
     const allViews = [...frame.views.keys()];
     const isCovered = hasEnough(allViews);
     const varying = allViews.filter((v) => varies(frame.views[v], isCovered));
-    const passes = varying.length === 0 ? isCovered : hasAny(counts, varying, isCovered);
+    const isPlaced =
+      varying.length > 0
+        ? hasAny(counts, varying, isCovered)
+        : isCovered.map((covered, j) => covered && hasCluster(frame.stations[j]));
+    const passes = isPlaced.includes(true) ? isPlaced : isCovered;
     const byName = (a: number, b: number) => (frame.stations[a] < frame.stations[b] ? -1 : 1);
     const passed = new Int32Array(n).map((_, j) => j).filter((j) => passes[j]);
     const stations = passed.every((j, at) => at === 0 || byName(passed[at - 1], j) < 0) ? passed : passed.sort(byName);
@@ -91,14 +96,19 @@ function hasAny(counts: readonly Uint32Array[], views: readonly number[], among:
   return among.map((isAmong, j) => isAmong && views.some((v) => counts[v][j] > 0));
 }
 
+/** Whether two stations differ in some bin or, if they never report in the same one, any two readings do. */
 function varies({ Y, O }: View, among: readonly boolean[]): boolean {
-  let first: number | undefined;
+  const seen = new Set<number>();
+  let hasPairs = false;
   for (let bin = 0; bin < Y.length; bin++) {
+    let first: number | undefined;
     for (let j = 0; j < among.length; j++) {
       if (!among[j] || !O[bin][j]) continue;
+      hasPairs ||= first !== undefined;
       first ??= Y[bin][j];
       if (Y[bin][j] !== first) return true;
     }
+    if (first !== undefined) seen.add(first);
   }
-  return false;
+  return !hasPairs && seen.size > 1;
 }

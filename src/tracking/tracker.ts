@@ -1,4 +1,4 @@
-import { argmaxRows, type Dense } from '../math/dense.js';
+import { argmaxRows, type Dense, tabulate } from '../math/dense.js';
 import { bestMatching } from '../math/matching.js';
 
 /** A station moves once another cluster has led its own by this much membership... */
@@ -14,6 +14,8 @@ interface Track {
   challenger: number;
   streak: number;
   lastUpdate: number;
+  /** Absent in state of format version 1. */
+  confidence?: number;
 }
 
 export interface TrackerState {
@@ -25,7 +27,7 @@ export interface TrackerState {
 }
 
 export interface Tracked {
-  /** Per station: its stable cluster id, and its membership in that cluster. */
+  /** Per station: its stable cluster id, and its membership in that cluster times the cluster's firmness. */
   readonly clusters: Int32Array;
   readonly confidence: Float64Array;
   readonly moves: readonly { station: string; from: number; to: number }[];
@@ -58,7 +60,24 @@ export class Tracker {
     return { updates: this.#updates, nextId: this.#nextId, live: this.#live, tracks: structuredClone(this.#tracks) };
   }
 
-  update(stations: readonly string[], memberships: Dense): Tracked {
+  knows(station: string): boolean {
+    return this.#tracks.has(station);
+  }
+
+  /** For a window that says nothing: the stations stay as they were. If any is new, they all form one cluster. */
+  hold(stations: readonly string[]): Tracked {
+    const tracks = stations.flatMap((station) => this.#tracks.get(station) ?? []);
+    if (tracks.length < stations.length)
+      return this.update(
+        stations,
+        tabulate(stations.length, 1, () => 1),
+      );
+    const clusters = Int32Array.from(tracks, ({ cluster }) => cluster);
+    const confidence = Float64Array.from(tracks, (track) => track.confidence ?? 0);
+    return { clusters, confidence, moves: [], appeared: [], vanished: [] };
+  }
+
+  update(stations: readonly string[], memberships: Dense, firmness?: ArrayLike<number>): Tracked {
     const lastUpdate = ++this.#updates;
     const preferred = argmaxRows(memberships);
     const tracks = stations.map((station) => this.#tracks.get(station));
@@ -70,7 +89,7 @@ export class Tracker {
     stations.forEach((station, j) => {
       const membership = (id: number) => memberships.data[j * ids.length + ids.indexOf(id)];
       const leader = ids[preferred[j]];
-      const track = tracks[j] ?? { cluster: leader, challenger: leader, streak: 0, lastUpdate };
+      const track: Track = tracks[j] ?? { cluster: leader, challenger: leader, streak: 0, lastUpdate };
       if (!tracks[j]) this.#tracks.set(station, track);
 
       const isGone = !ids.includes(track.cluster);
@@ -84,7 +103,8 @@ export class Tracker {
         track.streak = 0;
       }
       clusters[j] = track.cluster;
-      confidence[j] = membership(track.cluster);
+      track.confidence = membership(track.cluster) * (firmness?.[ids.indexOf(track.cluster)] ?? 1);
+      confidence[j] = track.confidence;
     });
 
     if (this.#tracks.size > stations.length) this.#forgetAbsent();

@@ -1,3 +1,4 @@
+import { withinFloat32 } from '../../math/float32.js';
 import type { Block } from './blocks.js';
 import { type Knots, locate } from './knots.js';
 import { firstOf } from './sample.js';
@@ -20,9 +21,6 @@ interface Part {
   readonly sums: Float32Array;
   readonly masses: Float32Array;
 }
-
-/** The nearest finite float32, and 0 for NaN. */
-export const withinFloat32 = (value: number) => (Math.abs(value) <= 3e38 ? value : Math.sign(value) * 3e38 || 0);
 
 /** Keyed by the first part's sums, so an entry is freed with its block. */
 const made = new WeakMap<Float32Array, { parts: readonly Part[]; row: Row }>();

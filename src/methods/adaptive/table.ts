@@ -1,7 +1,8 @@
+import { withinFloat32 } from '../../math/float32.js';
 import type { Frame, View } from '../../windows/frame.js';
 import { type Block, blockOf } from './blocks.js';
 import { type Knots, knotsOf, locate } from './knots.js';
-import { type Row, rowsOf, withinFloat32 } from './rows.js';
+import { type Row, rowsOf } from './rows.js';
 import { quantile } from './sample.js';
 
 /** A view that seems to be all noise keeps this worth, because the estimate of noise can be wrong. */

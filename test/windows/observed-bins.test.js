@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { seededRandom } from '../../src/math/random.js';
-import { observedBins } from '../../src/tracking/observed-bins.js';
+import { observedBins } from '../../src/windows/observed-bins.js';
 
 it('counts any run of shared masks as a plain loop does', () => {
   const range = fc.tuple(fc.nat(40), fc.integer({ min: 1, max: 300 }), fc.option(fc.nat(300)));
