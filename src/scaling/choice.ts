@@ -32,7 +32,6 @@ export function choose(view: View, counts: Uint32Array, earlier?: Choice): Choic
   const least = Math.min(LEAST_READINGS, view.grid.length / 2);
   const reporting = counts.reduce((sum, count) => sum + Number(count >= least), 0);
   if (earlier && reporting < earlier.standsUntil) return earlier;
-  if (view.unordered) return standing('level', 'its columns are features, not a curve');
   const sizes = sizesOf(view)
     .deviations.filter((size, j) => size > 0 && counts[j] >= least)
     .sort();
@@ -44,6 +43,9 @@ export function choose(view: View, counts: Uint32Array, earlier?: Choice): Choic
     ? standing('shape', reason)
     : { scale: 'level', reason, standsUntil: 2 * reporting };
 }
+
+/** The rows of a table need not be stations: where they are days or specimens, their size is often what sorts them. */
+export const FOR_TABLES = standing('level', 'the input is a table of curves');
 
 export function explain(variable: string, { scale, reason }: Choice): string {
   const other =

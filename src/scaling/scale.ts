@@ -1,7 +1,7 @@
 import type { Frame } from '../windows/frame.js';
 import { observedBins } from '../windows/observed-bins.js';
 import { positionsIn, sameStations } from '../windows/stations.js';
-import { type Choice, choose, type Scale, standing } from './choice.js';
+import { type Choice, choose, FOR_TABLES, type Scale, standing } from './choice.js';
 import { movedTo, type Period, periodsOf } from './periods.js';
 import { inUnits, shapesOf } from './shapes.js';
 
@@ -41,7 +41,8 @@ export const SAVED_BY_LEVEL: ScaleState = {
 /** The scale stage. Its result depends on the arguments alone, and `previous` is left unchanged. */
 export function scaleFrame(frame: Frame, setting: Scale | 'auto', previous = UNSCALED): Scaled {
   const { stations, window } = frame;
-  const preset = setting === 'auto' ? previous.preset : standing(setting, `--scale ${setting} was given`);
+  const given = setting === 'auto' ? undefined : standing(setting, `--scale ${setting} was given`);
+  const preset = window ? previous.preset : FOR_TABLES;
   const positions = sameStations(previous.stations, stations) ? undefined : positionsIn(previous.stations, stations);
   const [scales, decided] = [new Map<string, Scale>(), new Map<string, Choice>()];
   const [choices, periods] = [new Map(previous.choices), new Map<string, Period[]>()];
@@ -51,7 +52,7 @@ export function scaleFrame(frame: Frame, setting: Scale | 'auto', previous = UNS
     const { variable } = view;
     const counts = observedBins(view.O, stations.length);
     const earlier = previous.choices.get(variable);
-    const choice = setting === 'auto' && earlier ? choose(view, counts, earlier) : (preset ?? choose(view, counts));
+    const choice = given ?? choose(view, counts, earlier ?? preset);
     scales.set(variable, choice.scale);
     choices.set(variable, choice);
     if (choice.reason !== earlier?.reason) decided.set(variable, choice);
