@@ -1,12 +1,13 @@
 import { alignColumns, printable, shortList } from '../terminal-text.js';
 import type { Clustering } from '../tracking/clustering.js';
-import type { AssignmentRecord } from '../tracking/records.js';
+import type { AssignmentRecord, WindowRecord } from '../tracking/records.js';
 
 const WORTH_A_LOOK = 0.5;
 
 /** A clustering for a person to read: a few lines for a window of a stream, a line per station for a curve table. */
 export function tableOf(clustering: Clustering): string {
-  const lines = clustering.frame.window ? windowLines(clustering) : stationLines(clustering.assignments);
+  const { frame, assignments, summary } = clustering;
+  const lines = frame.window ? windowLines(clustering) : [...stationLines(assignments), '', ...clusterLines(summary)];
   return `${lines.join('\n')}\n\n`;
 }
 
@@ -15,7 +16,6 @@ function windowLines({ summary, assignments, changes, clusterEvents }: Clusterin
     assignments.filter((record) => record.cluster === cluster).map(({ station }) => station);
   const anomalous = assignments.filter(({ anomaly }) => anomaly > WORTH_A_LOOK).sort((a, b) => b.anomaly - a.anomaly);
   const groups: [string, string[]][] = [
-    ...Object.keys(summary.clusterSizes).map((id): [string, string[]] => [`cluster ${id}`, names(Number(id))]),
     ['no cluster', names(null)],
     ['changed', changes.map(({ station, from, to }) => `${station} (${from} -> ${to})`)],
     ['anomalous', anomalous.map(({ station, anomaly }) => `${station} (${anomaly.toFixed(2)})`)],
@@ -24,9 +24,19 @@ function windowLines({ summary, assignments, changes, clusterEvents }: Clusterin
   const rows = groups
     .filter(([, items]) => items.length > 0)
     .map(([title, items]) => [`  ${title}`, String(items.length), shortList(items)]);
+  const clusters = Object.entries(summary.clusterSizes).flatMap(([id, size]) => [
+    [`  cluster ${id}`, String(size), summary.descriptions[id]],
+    ['', '', shortList(names(Number(id)))],
+  ]);
   const { network, windowStart, windowEnd, missing } = summary;
   const heading = `${network}: ${windowStart} to ${windowEnd}, ${Math.round(100 * missing)}% missing`;
-  return [printable(heading), ...alignColumns(rows)];
+  return [printable(heading), ...alignColumns([...clusters, ...rows])];
+}
+
+function clusterLines({ clusterSizes, descriptions }: WindowRecord): string[] {
+  return alignColumns(
+    Object.entries(clusterSizes).map(([id, size]) => [`cluster ${id}`, String(size), descriptions[id]]),
+  );
 }
 
 function stationLines(assignments: readonly AssignmentRecord[]): string[] {

@@ -1,6 +1,6 @@
+import { evenSample } from '../math/sample.js';
 import type { Clustering } from '../tracking/clustering.js';
 import { roundShare } from '../tracking/records.js';
-import { evenSample } from './panels/sample.js';
 
 /** Over all variables. A scrape waits for them, and an estimate takes a few milliseconds. */
 const SAMPLED_CURVES = 24;

@@ -1,11 +1,11 @@
 import { writeFile } from 'node:fs/promises';
 import { InputError, messageOf } from '../errors.js';
+import { evenSample } from '../math/sample.js';
 import type { Coordinates } from '../methods/method.js';
 import type { Clustering } from '../tracking/clustering.js';
 import { pageDocument } from './document.js';
 import { extendHistory } from './history.js';
 import { overviewOf } from './panels/overview.js';
-import { evenSample } from './panels/sample.js';
 import { stationPanelOf } from './panels/station.js';
 import type { Report } from './panels/types.js';
 

@@ -1,13 +1,14 @@
 import { defer, type OperatorFunction } from 'rxjs';
 import { backendSettings } from '../math/settings.js';
 import { methodSettings } from '../methods/settings.js';
+import { inputSettings } from '../readings/settings.js';
 import { checkOptions, type Options } from '../setting.js';
 import { Clusterer, type ClustererOptions } from '../tracking/clusterer.js';
 import type { Clustering } from '../tracking/clustering.js';
 import type { Frame } from '../windows/frame.js';
 import { pacedMap } from './pace.js';
 
-const clusterSettings = { ...methodSettings, ...backendSettings };
+const clusterSettings = { ...methodSettings, ...backendSettings, timezone: inputSettings.timezone };
 
 export type ClusterOptions = Options<typeof clusterSettings> &
   Pick<ClustererOptions, 'labels' | 'coordinates' | 'source'>;

@@ -34,6 +34,7 @@ export async function prepareModel(
     coordinates,
     source,
     onScale: (choice, where) => log.info({ ...where, scale: choice.scale }, explain(where.variable, choice)),
+    timezone: settings.timezone,
     ...checkFilling(settings),
   };
   Clusterer.check(options);

@@ -23,6 +23,8 @@ export interface ClustererOptions extends Settings<typeof methodSettings>, Parti
   readonly source?: Source;
   /** Told when a variable's scale is first chosen, and if it changes. */
   readonly onScale?: (choice: Choice, where: { network: string; variable: string }) => void;
+  /** The zone in which descriptions give times and days; UTC by default. */
+  readonly timezone?: string;
   /** Awaited between the steps of a fit. By default it yields to the event loop now and then. */
   readonly pause?: () => Promise<void>;
 }

@@ -1,7 +1,8 @@
 import type { Fit } from '../methods/method.js';
 import type { Frame } from '../windows/frame.js';
 import { distanceAnomaly } from './anomaly.js';
-import { levelledCurve, typicalCurves } from './curves.js';
+import { levelledCurve, membersByCluster, typicalCurves } from './curves.js';
+import { descriptionsOf } from './descriptions/descriptions.js';
 import { labelsOfClusters } from './labels.js';
 import {
   type AssignmentRecord,
@@ -42,6 +43,8 @@ interface Options {
   readonly labels?: ReadonlyMap<string, string>;
   /** By variable; one that is absent was compared by `level`. */
   readonly scales?: ReadonlyMap<string, Scale>;
+  /** The zone in which descriptions give times and days; UTC by default. */
+  readonly timezone?: string;
 }
 
 /** An assignment that is still being filled in. */
@@ -70,13 +73,15 @@ export function describeClustering(
   };
   const events = (event: ClusterRecord['event']) =>
     (outcome?.tracked[event] ?? []).map((cluster): ClusterRecord => ({ type: 'cluster', ...place, cluster, event }));
+  const assignments = assignmentsOf(frame, screened, fitted, outcome, options.labels);
+  const descriptions = descriptionsOf(frame, membersByCluster(assignments), options);
 
   return {
     frame,
-    assignments: assignmentsOf(frame, screened, fitted, outcome, options.labels),
+    assignments,
     changes: (outcome?.tracked.moves ?? []).map((move) => ({ type: 'change', ...place, ...move })),
     clusterEvents: [...events('appeared'), ...events('vanished')],
-    summary: summaryOf(frame, screened, outcome, options),
+    summary: summaryOf(frame, screened, outcome, descriptions, options),
     typicalCurves: curvesOf,
     estimate(view, station) {
       if (clusters[station] < 0) return undefined;
@@ -128,7 +133,8 @@ function summaryOf(
   frame: Frame,
   screened: Screened,
   outcome: Outcome | undefined,
-  { method, scales }: Options,
+  descriptions: WindowRecord['descriptions'],
+  { method, scales, timezone }: Options,
 ): WindowRecord {
   const clusterSizes: Record<string, number> = {};
   for (const cluster of outcome?.tracked.clusters ?? []) clusterSizes[cluster] = (clusterSizes[cluster] ?? 0) + 1;
@@ -142,6 +148,8 @@ function summaryOf(
     method,
     stations: frame.stations.length,
     clusterSizes,
+    descriptions,
+    ...(frame.window && timezone !== undefined && { timezone }),
     viewWeights: Object.fromEntries(frame.views.map(({ variable }, view) => [variable, weightOf(view)])),
     scales: Object.fromEntries(frame.views.map(({ variable }) => [variable, scales?.get(variable) ?? 'level'])),
     missing: roundShare(1 - covered / Math.max(1, frame.stations.length)),

@@ -1,4 +1,5 @@
 import type { View } from '../windows/frame.js';
+import type { AssignmentRecord } from './records.js';
 
 /**
  * Each cluster's mean reading per bin, by cluster id; NaN where no member has one.
@@ -21,6 +22,15 @@ export function typicalCurves({ Y, O }: View, clusters: Int32Array): Map<number,
     });
   });
   return new Map(ids.map((id, slot) => [id, curves[slot]]));
+}
+
+/** Station numbers by cluster id, ascending. */
+export function membersByCluster(assignments: readonly AssignmentRecord[]): Map<number, number[]> {
+  const members = new Map<number, number[]>();
+  assignments.forEach(({ cluster }, j) => {
+    if (cluster !== null && !members.get(cluster)?.push(j)) members.set(cluster, [j]);
+  });
+  return new Map([...members].sort(([a], [b]) => a - b));
 }
 
 /** A typical curve moved to the level of one station's own readings. */

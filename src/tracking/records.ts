@@ -74,6 +74,10 @@ export interface WindowRecord extends Placed {
   readonly stations: number;
   /** Members by cluster id. */
   readonly clusterSizes: Readonly<Record<string, number>>;
+  /** By cluster id: what sets its curves apart, for a person to read. The wording may change. */
+  readonly descriptions: Readonly<Record<string, string>>;
+  /** The zone of the times and days in `descriptions`, where one was given. Otherwise they are in UTC. */
+  readonly timezone?: string;
   /** By variable; they sum to 1 unless nothing was fitted. */
   readonly viewWeights: Readonly<Record<string, number>>;
   /** By variable. */

@@ -1,5 +1,7 @@
+import type { ComponentChildren } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';
+import { zoneNamed } from '../../readings/values/zone.js';
 import { faded, GREY } from '../panels/colours.js';
 import type { Axis, Curve } from '../panels/types.js';
 import { number, time } from './format.js';
@@ -17,9 +19,12 @@ export interface Line {
 export interface Lane {
   readonly lines: readonly Line[];
   readonly label?: string;
+  /** Shown above the plot. */
+  readonly heading?: ComponentChildren;
 }
 
 const TIME_AXIS_PX = 24;
+const HEADING_PX = 22;
 const NO_POINTS = { show: false };
 const LOOKS = {
   bold: () => ({ width: 2, points: NO_POINTS }),
@@ -39,7 +44,7 @@ const NO_TICKS: uPlot.Axis = { size: 0, values: () => [] };
 /** Per size of step in milliseconds, how a tick is written. */
 const TIME_TICKS = [
   [28 * 86_400_000, '{MMM} {YYYY}'],
-  [86_400_000, '{D} {MMM}'],
+  [86_400_000, '{WWW} {D} {MMM}'],
   [60_000, '{HH}:{mm}'],
   [1000, '{HH}:{mm}:{ss}'],
   [0, '{mm}:{ss}.{fff}'],
@@ -78,14 +83,15 @@ export function Chart({ title, note, axis, lanes, laneHeight }: Props) {
         hooks: { setCursor: [follow] },
       };
       const data: uPlot.AlignedData = [axis.points, ...lane.lines.map(({ values }) => values)];
-      return new uPlot(options, data, box.current?.children[at] as HTMLElement);
+      return new uPlot(options, data, box.current?.children[at].lastElementChild as HTMLElement);
     });
     return () => {
       for (const plot of plots) plot.destroy();
     };
   }, [axis, lanes, width, laneHeight]);
 
-  const height = `${lanes.length * laneHeight + TIME_AXIS_PX}px`;
+  const headings = lanes.filter(({ heading }) => heading).length;
+  const height = `${lanes.length * laneHeight + headings * HEADING_PX + TIME_AXIS_PX}px`;
   return (
     <figure class="chart">
       <figcaption>
@@ -97,18 +103,30 @@ export function Chart({ title, note, axis, lanes, laneHeight }: Props) {
         )}
       </figcaption>
       <div ref={box} role="img" aria-label={`Chart of ${title}`} style={{ height }}>
-        {lanes.map(({ label }) => (
-          <div key={label} class="lane" data-label={label} />
+        {lanes.map(({ label, heading }) => (
+          <div key={label}>
+            {heading && (
+              <p class="heading" style={{ height: `${HEADING_PX}px` }}>
+                {heading}
+              </p>
+            )}
+            <div class="lane" data-label={heading ? undefined : label} />
+          </div>
         ))}
       </div>
     </figure>
   );
 }
 
+/** Moved so that its fields in UTC show the time in the axis's zone. */
+const onClock = (timeMs: number, { timezone }: Axis) => timeMs + zoneNamed(timezone).offsetAt(timeMs);
+
 function Readout({ axis, lines, point }: { axis: Axis; lines: readonly Line[]; point: number }) {
   return (
     <span class="readout">
-      <span class="muted">{(axis.kind === 'time' ? time : number)(axis.points[point])}</span>
+      <span class="muted">
+        {axis.kind === 'time' ? time(onClock(axis.points[point], axis)) : number(axis.points[point])}
+      </span>
       {lines.map(({ name, colour, values: { [point]: value } }) =>
         name && value !== null ? (
           <span key={name} title={name}>
@@ -122,23 +140,24 @@ function Readout({ axis, lines, point }: { axis: Axis; lines: readonly Line[]; p
 }
 
 function optionsFor(
-  { kind }: Axis,
+  axis: Axis,
   lines: readonly Line[],
   range: uPlot.Range.MinMax,
   hasTicks: boolean,
 ): Omit<uPlot.Options, 'width' | 'height'> {
+  const { kind } = axis;
   const numbers = (_: uPlot, ticks: number[]) => ticks.map(number);
   const widthOfTicks = (_: uPlot, ticks: string[] | null) =>
     14 + 7 * Math.max(2, ...(ticks ?? []).map((t) => t.length));
   const across = hasTicks ? { size: TIME_AXIS_PX, values: kind === 'time' ? TIME_TICKS : numbers } : NO_TICKS;
   return {
     ms: 1,
-    tzDate: (timeMs) => uPlot.tzDate(new Date(timeMs), 'Etc/UTC'),
+    tzDate: (timeMs) => uPlot.tzDate(new Date(onClock(timeMs, axis)), 'Etc/UTC'),
     legend: { show: false },
     padding: [6, 16, 0, 0],
     scales: { x: { time: kind === 'time' }, y: { range: () => range } },
     axes: [
-      { ...AXIS, ...across, space: 52 },
+      { ...AXIS, ...across, space: kind === 'time' ? 68 : 52 },
       { ...AXIS, size: widthOfTicks, space: 24, values: numbers },
     ],
     series: [{}, ...lines.map(({ colour, look }) => ({ stroke: colour, ...LOOKS[look](colour) }))],

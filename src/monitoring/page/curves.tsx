@@ -3,18 +3,21 @@ import { colourOf, faded } from '../panels/colours.js';
 import type { Overview, VariablePanel } from '../panels/types.js';
 import { Chart, type Lane, type Line } from './chart.js';
 import { percent } from './format.js';
-import { Card } from './parts.js';
+import { Card, ClusterTag } from './parts.js';
 
 /** Clusters start in lanes of their own while these fit on a screen, and may be put there up to the second limit. */
 const USUAL_LANES = 4;
+const USUAL_LANES_OF_ONE_VARIABLE = 8;
 const MAX_LANES = 12;
 
 export function Curves({ overview: { variables, clusters, summary }, focus }: { overview: Overview; focus?: number }) {
   const [wantsApart, setApart] = useState<boolean>();
   const hasChoice = clusters.length > 1 && clusters.length <= MAX_LANES;
-  const isApart = hasChoice && (wantsApart ?? clusters.length <= USUAL_LANES);
+  const isAlone = variables.length === 1;
+  const isApart = hasChoice && (wantsApart ?? clusters.length <= (isAlone ? USUAL_LANES_OF_ONE_VARIABLE : USUAL_LANES));
   const all = Object.keys(summary.viewWeights).length;
   const cut = all > variables.length ? `, for the ${variables.length} of ${all} variables with most weight` : '';
+  const zone = summary.windowEnd ? `. Times in ${summary.timezone ?? 'UTC'}` : '';
   const choice = (
     <div class="choice">
       {[true, false].map((apart) => (
@@ -28,7 +31,7 @@ export function Curves({ overview: { variables, clusters, summary }, focus }: { 
     <Card
       id="curves"
       title="Which behave alike"
-      hint={`Each cluster's typical curve over a sample of its members${cut}`}
+      hint={`Each cluster's typical curve over a sample of its members${cut}${zone}`}
       controls={hasChoice && choice}
     >
       <div class="charts" data-count={variables.length}>
@@ -36,7 +39,8 @@ export function Curves({ overview: { variables, clusters, summary }, focus }: { 
           <Variable
             key={panel.variable}
             panel={panel}
-            weight={summary.viewWeights[panel.variable]}
+            summary={summary}
+            isAlone={isAlone}
             focus={focus}
             isApart={isApart}
           />
@@ -48,17 +52,30 @@ export function Curves({ overview: { variables, clusters, summary }, focus }: { 
 
 interface VariableProps {
   readonly panel: VariablePanel;
-  readonly weight: number;
+  readonly summary: Overview['summary'];
+  /** The only chart, which leaves room to describe each lane. */
+  readonly isAlone: boolean;
   readonly focus?: number;
   readonly isApart: boolean;
 }
 
-function Variable({ panel, weight, focus, isApart }: VariableProps) {
+function Variable({ panel, summary, isAlone, focus, isApart }: VariableProps) {
   const lanes = useMemo((): Lane[] => {
     if (!isApart) return [{ lines: linesOf(panel.clusters, focus) }];
-    return panel.clusters.map((cluster) => ({ label: String(cluster.id), lines: linesOf([cluster], focus) }));
-  }, [panel, focus, isApart]);
-  const note = `weight ${percent(weight)}`;
+    return panel.clusters.map((cluster) => ({
+      label: String(cluster.id),
+      heading: isAlone && (
+        <>
+          <ClusterTag cluster={cluster.id} />
+          <bdi class="name">{summary.descriptions[cluster.id]}</bdi>
+        </>
+      ),
+      lines: linesOf([cluster], focus),
+    }));
+  }, [panel, summary, isAlone, focus, isApart]);
+  const weight = !isAlone && `weight ${percent(summary.viewWeights[panel.variable])}`;
+  const scale = summary.scales[panel.variable] === 'shape' && "standard deviations from each station's mean";
+  const note = [weight, scale].filter(Boolean).join(' · ');
   return <Chart title={panel.variable} note={note} axis={panel.axis} lanes={lanes} laneHeight={isApart ? 88 : 264} />;
 }
 

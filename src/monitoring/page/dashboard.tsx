@@ -1,9 +1,9 @@
 import { useState } from 'preact/hooks';
 import { isAnomalous } from '../panels/anomalous.js';
-import { colourOf } from '../panels/colours.js';
 import type { Overview } from '../panels/types.js';
 import { Curves } from './curves.js';
 import { count, percent, plural, span } from './format.js';
+import { Legend } from './legend.js';
 import { Anomalies, Changes, Members } from './lists.js';
 import { StationMap } from './map.js';
 import { Card } from './parts.js';
@@ -24,22 +24,8 @@ export function Dashboard({ overview }: Props) {
     <>
       <div class="lead">
         <Headline overview={overview} />
-        <div class="legend">
-          {overview.clusters.map(({ id, size, label }) => (
-            <button
-              key={id}
-              type="button"
-              aria-pressed={id === focus}
-              onClick={() => pick(id === focus ? undefined : id)}
-            >
-              <i class="dot" style={{ background: colourOf(id) }} />
-              <b>Cluster {id}</b>
-              {label && <bdi class="name">{label}</bdi>}
-              <span class="muted">{plural(size, 'station')}</span>
-            </button>
-          ))}
-        </div>
       </div>
+      <Legend overview={overview} focus={focus} onPick={pick} />
       <Curves overview={overview} focus={focus} />
       <div class="panels">
         {overview.summary.windowEnd ? (

@@ -1,10 +1,12 @@
+import { evenSample } from '../../math/sample.js';
 import type { Coordinates } from '../../methods/method.js';
 import type { Clustering } from '../../tracking/clustering.js';
+import { membersByCluster } from '../../tracking/curves.js';
+import { portraitOf, standardized } from '../../tracking/descriptions/portrait.js';
 import type { AssignmentRecord } from '../../tracking/records.js';
 import type { History } from '../history.js';
 import { isAnomalous, mostAnomalous } from './anomalous.js';
 import { drawnViews, Plot } from './plot.js';
-import { evenSample } from './sample.js';
 import { stripOf } from './strip.js';
 import type { MapPoint, Overview, StripPanel, VariablePanel } from './types.js';
 
@@ -14,6 +16,7 @@ const MEMBERS_PER_CHART = 60;
 const STRIP_ROWS = 100;
 const MAP_POINTS = 10_000;
 const LISTED = 30;
+const EXAMPLES = 6;
 
 /** The simulator names its network so, which labels its data wherever the readings have travelled. */
 const SIMULATED_NETWORK = 'simulated';
@@ -27,7 +30,12 @@ export function overviewOf(history: History, coordinates?: ReadonlyMap<string, C
   return {
     summary,
     isSimulated: summary.network === SIMULATED_NETWORK,
-    clusters: [...members].map(([id, all]) => ({ id, size: all.length, label: commonestLabel(assignments, all) })),
+    clusters: [...members].map(([id, all]) => ({
+      id,
+      size: all.length,
+      label: commonestLabel(assignments, all),
+      examples: evenSample(all, EXAMPLES).map((j) => assignments[j].station),
+    })),
     variables: views.map((view) => variablePanel(latest, view, members, MEMBER_VALUES / views.length)),
     strip: sampledStrip(history),
     map: coordinates && mapOf(assignments, coordinates),
@@ -36,15 +44,6 @@ export function overviewOf(history: History, coordinates?: ReadonlyMap<string, C
     mostAnomalous: mostAnomalous(assignments, LISTED),
     counts: { unclustered: unclustered.length, anomalous: assignments.filter(isAnomalous).length },
   };
-}
-
-/** Station numbers by cluster id, ascending. */
-function membersByCluster(assignments: readonly AssignmentRecord[]): Map<number, number[]> {
-  const members = new Map<number, number[]>();
-  assignments.forEach(({ cluster }, j) => {
-    if (cluster !== null && !members.get(cluster)?.push(j)) members.set(cluster, [j]);
-  });
-  return new Map([...members].sort(([a], [b]) => a - b));
 }
 
 function commonestLabel(assignments: readonly AssignmentRecord[], members: readonly number[]): string | undefined {
@@ -62,15 +61,20 @@ function variablePanel(
   members: ReadonlyMap<number, readonly number[]>,
   values: number,
 ): VariablePanel {
-  const { frame } = clustering;
-  const plot = new Plot(frame, frame.views[view]);
+  const { frame, summary } = clustering;
+  const readings = frame.views[view];
+  const isShape = summary.scales[readings.variable] === 'shape';
+  const plot = new Plot(frame, readings, summary.timezone);
   const each = Math.floor(Math.min(MEMBERS_PER_CHART, values / plot.axis.points.length) / members.size);
-  const clusters = [...clustering.typicalCurves(view)].map(([id, typical]) => ({
-    id,
-    typical: plot.curve((bin) => typical[bin]),
-    members: evenSample(members.get(id) ?? [], each).map((j) => plot.readings(j)),
-  }));
-  return { variable: frame.views[view].variable, axis: plot.axis, clusters };
+  const clusters = [...members].map(([id, all]) => {
+    const typical = isShape ? portraitOf(readings, all, 'shape').curve : clustering.typicalCurves(view).get(id);
+    return {
+      id,
+      typical: plot.curve((bin) => typical?.[bin] ?? NaN),
+      members: evenSample(all, each).map((j) => (isShape ? plot.curve(standardized(readings, j)) : plot.readings(j))),
+    };
+  });
+  return { variable: readings.variable, axis: plot.axis, clusters };
 }
 
 /** Up to a third of the rows go to the latest movers, whom an even sample of a large network would miss. */

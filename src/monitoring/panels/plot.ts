@@ -10,11 +10,11 @@ export class Plot {
   readonly #view: View;
   readonly #binsPerPoint: number;
 
-  constructor(frame: Frame, view: View) {
+  constructor(frame: Frame, view: View, timezone = 'UTC') {
     this.#view = view;
     this.#binsPerPoint = Math.ceil(view.grid.length / MAX_POINTS);
     const kind = frame.window ? 'time' : view.unordered ? 'feature' : 'number';
-    this.axis = { kind, points: this.#means((bin) => view.grid[bin]) };
+    this.axis = { kind, timezone, points: this.#means((bin) => view.grid[bin]) };
   }
 
   /** `valueAt` gives NaN for a gap. */

@@ -7,7 +7,7 @@ import type { StationPanel } from './types.js';
 export function stationPanelOf(history: History, station: number): StationPanel {
   const { frame, assignments, summary } = history.latest;
   const variables = drawnViews(frame, summary.viewWeights).map((view) => {
-    const plot = new Plot(frame, frame.views[view]);
+    const plot = new Plot(frame, frame.views[view], summary.timezone);
     const readings = plot.readings(station);
     // A variable that a station lacks is no gap.
     const estimate = readings.some((value) => value !== null) ? history.latest.estimate(view, station) : undefined;

@@ -8,6 +8,8 @@ export interface Axis {
   /** Epoch milliseconds for `time`; else a curve table's column headings. */
   readonly points: number[];
   readonly kind: 'time' | 'number' | 'feature';
+  /** The zone in which times are shown, which is that of the descriptions. */
+  readonly timezone: string;
 }
 
 export interface Status {
@@ -22,7 +24,7 @@ export interface Status {
 export interface VariablePanel {
   readonly variable: string;
   readonly axis: Axis;
-  /** `members` is a sample. */
+  /** `members` is a sample. Under `shape`, curves are in standard deviations from each station's mean. */
   readonly clusters: readonly { id: number; typical: Curve; members: readonly Curve[] }[];
 }
 
@@ -37,8 +39,8 @@ export type MapPoint = readonly [station: string, lon: number, lat: number, clus
 export interface Overview {
   readonly summary: WindowRecord;
   readonly isSimulated: boolean;
-  /** `label` is the commonest among the members, where labels were given. */
-  readonly clusters: readonly { id: number; size: number; label?: string }[];
+  /** `label` is the commonest among the members, where labels were given. `examples` names a few members. */
+  readonly clusters: readonly { id: number; size: number; label?: string; examples: readonly string[] }[];
   readonly variables: readonly VariablePanel[];
   readonly strip: StripPanel;
   /** `points` is a sample of the `located` stations. Absent without coordinates. */

@@ -51,6 +51,8 @@ export function isZone(name: string): boolean {
 export interface Zone {
   /** The instants at which clocks show a time: none in the hour skipped in spring, two in the hour repeated in autumn. */
   instantsOf(wallMs: number): number[];
+  /** How far clocks are ahead of UTC at an instant. */
+  offsetAt(timeMs: number): number;
 }
 
 class RegionalZone implements Zone {
@@ -72,13 +74,19 @@ class RegionalZone implements Zone {
       .map((offset) => wallMs - offset);
   }
 
+  offsetAt(timeMs: number): number {
+    const day = Math.floor(timeMs / DAY_MS);
+    const offset = this.offsetOnDay(day);
+    return offset === this.offsetOnDay(day + 1) ? offset : this.lookUp(timeMs);
+  }
+
   private offsetOnDay(day: number): number {
-    const offset = this.offsetByDay.get(day) ?? this.offsetAt(day * DAY_MS);
+    const offset = this.offsetByDay.get(day) ?? this.lookUp(day * DAY_MS);
     this.offsetByDay.set(day, offset);
     return offset;
   }
 
-  private offsetAt(timeMs: number): number {
+  private lookUp(timeMs: number): number {
     const text = this.format.format(timeMs);
     return parseOffset(text.slice(text.indexOf('GMT'))) ?? 0;
   }
@@ -89,7 +97,7 @@ const regionalZones = new Map<string, Zone>();
 /** An IANA zone or a fixed offset. Throws a RangeError for any other name. */
 export function zoneNamed(name: string): Zone {
   const offsetMs = parseOffset(name);
-  if (offsetMs !== undefined) return { instantsOf: (wallMs) => [wallMs - offsetMs] };
+  if (offsetMs !== undefined) return { instantsOf: (wallMs) => [wallMs - offsetMs], offsetAt: () => offsetMs };
   const zone = regionalZones.get(name) ?? new RegionalZone(name);
   regionalZones.set(name, zone);
   return zone;

@@ -1,0 +1,156 @@
+import type { Frame } from '../../windows/frame.js';
+import type { Scale } from '../records.js';
+import { contrastOf } from './contrast.js';
+import { type Portrait, portraitOf } from './portrait.js';
+import { mean, minus, power } from './series.js';
+import { timelineOf } from './timeline.js';
+import { type Backdrop, type Trait, traitsOf } from './traits.js';
+
+const MAX_TRAITS = 3;
+/** A further trait is told if it sets the cluster apart by at least this share of what the first one does. */
+const MIN_GAIN = 0.2;
+
+/** One variable. Here and below, clusters are numbered by their place among the ids. */
+interface Variable extends Backdrop {
+  /** What its traits start with: its name, if there are others. */
+  readonly prefix: string;
+  readonly portraits: readonly Portrait[];
+}
+
+/** One aspect of one variable, with a trait per cluster. */
+interface Topic {
+  readonly variable: Variable;
+  readonly traits: readonly Trait[];
+}
+
+type Phrase = Pick<Trait, 'text' | 'isTimed'>;
+
+/**
+ * By cluster id, a few phrases on what sets its curves apart. `members` holds station numbers by cluster id. Two
+ * clusters that would read the same are compared directly.
+ */
+export function descriptionsOf(
+  frame: Frame,
+  members: ReadonlyMap<number, readonly number[]>,
+  { scales, timezone }: { scales?: ReadonlyMap<string, Scale>; timezone?: string } = {},
+): Record<string, string> {
+  const ids = [...members.keys()];
+  if (ids.length === 0) return {};
+  const groups = [...members.values()];
+  const variables = frame.views.map((view): Variable => {
+    const scale = scales?.get(view.variable) ?? 'level';
+    const portraits = groups.map((group) => portraitOf(view, group, scale));
+    return {
+      ...networkOf(portraits, groups, scale),
+      scale,
+      timeline: timelineOf(view, frame.window, timezone ?? 'UTC'),
+      prefix: frame.views.length > 1 ? `${view.variable} ` : '',
+      portraits,
+    };
+  });
+  const topics = variables.flatMap((variable): Topic[] => {
+    const all = variable.portraits.map((portrait) => traitsOf(portrait, variable));
+    return all[0].map((_, aspect) => ({ variable, traits: all.map((traits) => traits[aspect]) }));
+  });
+
+  const sentenceOf = (phrases: readonly Phrase[]) => {
+    const isInUtc = frame.window && timezone === undefined && phrases.some(({ isTimed }) => isTimed);
+    return (phrases.map(({ text }) => text).join('; ') || 'no clear pattern') + (isInUtc ? ' (UTC)' : '');
+  };
+  const told = ids.map((_, cluster) => tellingTopics(topics, cluster));
+  const phrases = told.map((some, cluster) =>
+    some.map(({ variable, traits: { [cluster]: trait } }) => ({ ...trait, text: variable.prefix + trait.text })),
+  );
+  const drafts = phrases.map(sentenceOf);
+  const entries = ids.map((id, cluster) => {
+    // Each twin is set against the next, so that no two name the same rival.
+    const twins = [...ids.keys()].filter((other) => drafts[other] === drafts[cluster]);
+    const rival =
+      twins.length > 1
+        ? twins[(twins.indexOf(cluster) + 1) % twins.length]
+        : lookalike(variables, told[cluster], cluster);
+    const comparison = rival === undefined ? [] : compare(variables, cluster, rival, `cluster ${ids[rival]}`);
+    return [id, sentenceOf([...phrases[cluster], ...comparison])];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** The clusters' portraits, pooled by the stations that they stand for. */
+function networkOf(portraits: readonly Portrait[], groups: readonly (readonly number[])[], scale: Scale) {
+  const pooled = (valueIn: (portrait: Portrait) => number, shareIn: (portrait: Portrait) => number) => {
+    const weights = portraits.map((portrait, at) => groups[at].length * shareIn(portrait));
+    return mean(portraits.map((portrait, at) => weights[at] && weights[at] * valueIn(portrait))) / mean(weights);
+  };
+  const reporting = (portrait: Portrait) => portrait.reporting;
+  const curve = portraits[0].curve.map((_, bin) =>
+    pooled(
+      ({ curve }) => curve[bin],
+      ({ coverage }) => coverage[bin],
+    ),
+  );
+  const centre = mean(curve);
+  const spread = pooled(({ curve, swing }) => swing ** 2 + (mean(curve) - centre) ** 2, reporting);
+  const unit = scale === 'shape' ? 1 : Math.sqrt(spread) || 1;
+  return { curve, swing: pooled(({ swing }) => swing, reporting), unit };
+}
+
+/** In units: how far apart two clusters are in a topic, if that shows in words. */
+function gapIn({ variable, traits }: Topic, cluster: number, other: number): number {
+  if (traits[cluster].text === traits[other].text) return 0;
+  return Math.sqrt(power(minus(traits[cluster].measure, traits[other].measure))) / variable.unit;
+}
+
+/** Chosen one by one. A cluster that is already told apart from this one counts for less in the next choice. */
+function tellingTopics(topics: readonly Topic[], cluster: number): Topic[] {
+  const candidates = topics
+    .filter(({ traits }) => traits[cluster].text)
+    .map((topic) => ({ topic, gaps: topic.traits.map((_, other) => gapIn(topic, cluster, other)) }));
+  // With nothing to set it apart from, a cluster is told by what is most marked in its own curves.
+  if (candidates.every(({ gaps }) => gaps.every((gap) => gap === 0))) {
+    for (const { topic, gaps } of candidates)
+      gaps.fill(Math.sqrt(power(topic.traits[cluster].measure)) / topic.variable.unit);
+  }
+  const chosen = new Set<Topic>();
+  let weights = topics[0]?.traits.map(() => 1);
+  let bar = 0;
+  while (chosen.size < MAX_TRAITS) {
+    const gains = candidates.map(({ topic, gaps }) =>
+      chosen.has(topic) ? 0 : mean(gaps.map((gap, other) => gap * weights[other])) / mean(weights),
+    );
+    const gain = Math.max(0, ...gains);
+    if (gain <= bar) break;
+    const { topic, gaps } = candidates[gains.indexOf(gain)];
+    chosen.add(topic);
+    bar ||= MIN_GAIN * gain;
+    weights = weights.map((weight, other) => (gaps[other] > 0 || other === cluster ? weight / 2 : weight));
+  }
+  return topics.filter((topic) => chosen.has(topic));
+}
+
+/** The nearest cluster, if what was told accounts for little of the distance to it. */
+function lookalike(variables: readonly Variable[], told: readonly Topic[], cluster: number): number | undefined {
+  const distances = variables[0]?.portraits.map((_, other) => {
+    const squares = variables.map(
+      ({ portraits, unit }) => power(minus(portraits[cluster].curve, portraits[other].curve)) / unit ** 2,
+    );
+    return other === cluster ? Infinity : Math.max(...squares);
+  });
+  if (!(distances?.length > 1)) return undefined;
+  const nearest = distances.indexOf(Math.min(...distances));
+  const explained = told.reduce((sum, topic) => sum + gapIn(topic, cluster, nearest) ** 2, 0);
+  return explained < distances[nearest] / 4 ? nearest : undefined;
+}
+
+/** The largest difference between two clusters in any variable; nothing if their curves are the same. */
+function compare(variables: readonly Variable[], cluster: number, rival: number, name: string): Phrase[] {
+  const phrases = variables.map(({ portraits: { [cluster]: own, [rival]: other }, timeline, prefix, scale, unit }) => {
+    const { isHigher, where, strength } = contrastOf(own.curve, other.curve, timeline);
+    const side = `${scale === 'shape' ? 'relatively ' : ''}${isHigher ? 'higher' : 'lower'}`;
+    const weight = (Math.min(own.reporting, other.reporting) * strength) / unit ** 2;
+    return { text: `${prefix}${side} than ${name} ${where}`.trimEnd(), isTimed: where !== '', weight };
+  });
+  return phrases
+    .filter(({ weight }) => weight > 0)
+    .sort((a, b) => b.weight - a.weight)
+    .slice(0, 1);
+}
