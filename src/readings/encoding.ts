@@ -1,5 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
+import { legacyEncodingOf } from './legacy-encoding.js';
 
 export const isEncoding = (name: string): boolean => iconv.encodingExists(name);
 
@@ -20,19 +21,6 @@ function wideEncodingOf(head: Buffer): string | undefined {
   const [even, odd] = zeros;
   if (Math.abs(even - odd) <= length / 4) return undefined;
   return odd > even ? 'utf-16le' : 'utf-16be';
-}
-
-/** Western text has single bytes above 0x7F among ASCII letters; other scripts come in runs of them. */
-function legacyEncodingOf(bytes: Buffer): string {
-  const runs = bytes.toString('latin1').match(/[\x80-\xff]+/g) ?? [];
-  const count = (pattern: RegExp) => runs.filter((run) => pattern.test(run)).length;
-  const decodes = (encoding: string) => !iconv.decode(bytes, encoding).slice(0, -2).includes('\ufffd');
-  if (count(/^[\x82\x83]/) > 1 && decodes('shift_jis')) return 'shift_jis';
-  const long = count(/^.{4}/);
-  if (long === 0 || long * 2 < count(/^.$/)) return 'windows-1252';
-  // Cyrillic words are small letters after at most one capital.
-  if (count(/^[\xc0-\xff][\xe0-\xff]{3,}$/) > 0.7 * long) return 'windows-1251';
-  return decodes('gb18030') ? 'gb18030' : 'windows-1252';
 }
 
 /** Turns bytes into UTF-8, chunk by chunk. ASCII passes as it is, so the choice waits for the first other byte. */

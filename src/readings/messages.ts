@@ -3,7 +3,7 @@ import type { ReadingBatch } from './batch.js';
 import { BatchBuilder } from './builder.js';
 import { LF, tooLong } from './formats/format.js';
 import { InfluxFormat } from './formats/influx.js';
-import { JsonDocumentFormat } from './formats/json.js';
+import { JsonDocumentFormat } from './json/formats.js';
 import { once } from './notices.js';
 import { completeSettings, type InputSettings } from './settings.js';
 

@@ -1,5 +1,6 @@
 import type { Cells } from './cells.js';
 import type { TimeColumns } from './layout/time-columns.js';
+import { quote } from './quote.js';
 import type { Source } from './source.js';
 import { StoredCells } from './stored-cells.js';
 import { epochTimeAt, isoTimeAt, timeFromParts } from './values/time-bytes.js';
@@ -16,16 +17,27 @@ export class RowClock {
   private plainOffsetMs = Number.NaN;
   private readonly lastCells: StoredCells;
   private lastMs = Number.NaN;
+  private readonly hasFormat: boolean;
 
   constructor(
     private readonly time: TimeColumns,
     { settings, conventions, notice }: Source,
   ) {
-    const timezone = time.isUtc ? 'UTC' : settings.timezone;
+    const { timeFormat } = settings;
+    const timezone = time.offset ?? settings.timezone ?? time.likelyOffset;
+    if (time.offset && settings.timezone && parseOffset(settings.timezone) !== parseOffset(time.offset)) {
+      notice(`The heading puts the times at ${quote(time.offset)}, which holds in place of --timezone.`);
+    } else if (timezone && timezone !== settings.timezone && timezone !== 'UTC') {
+      notice(
+        `Times are read at UTC${timezone}, as their heading says.${time.offset ? '' : ' If not, set --timezone.'}`,
+      );
+    }
+    conventions.dateOrder ??= time.dateOrder;
+    this.hasFormat = timeFormat !== undefined;
     const timeUnit = settings.timeUnit ?? (time.areSerialDays ? 'excel' : undefined);
     if (timeUnit !== settings.timeUnit)
       notice("Dates are read as a spreadsheet's count of days. If not, set --time-unit.");
-    this.reader = new TimeReader({ timezone, timeUnit }, conventions, notice);
+    this.reader = new TimeReader({ timezone, timeUnit, timeFormat }, conventions, notice);
     this.lastCells = new StoredCells(time.columns);
     this.zoneOffsetMs = parseOffset(timezone ?? 'UTC') ?? Number.NaN;
   }
@@ -54,6 +66,7 @@ export class RowClock {
   /** Reads the commonest forms without making a string; NaN for the others. */
   private readBytes(cells: Cells): number {
     const { columns, areParts } = this.time;
+    if (this.hasFormat) return Number.NaN;
     if (areParts) return timeFromParts(cells, columns) - this.plainOffsetMs;
     if (columns.length > 1) return Number.NaN;
     const start = cells.starts[columns[0]];

@@ -4,6 +4,7 @@ import { KeyTable } from './key-table.js';
 import { isSelected, type Layout, type ValueColumn } from './layout/layout.js';
 import { faultOfName, plainName } from './names.js';
 import type { Source } from './source.js';
+import { splitBy } from './split-names.js';
 
 const UNKNOWN = -1;
 export const NOT_SELECTED = -2;
@@ -21,6 +22,7 @@ export class RowSeries {
   /** Keys x value columns: the place in the catalog. */
   private slots = new Int32Array(0);
   private firstSlot = 0;
+  private readonly split: RegExp | undefined;
 
   constructor(
     private readonly layout: Layout,
@@ -29,6 +31,8 @@ export class RowSeries {
     this.keyColumns = [...layout.stations, layout.variable, layout.network].filter((column) => column !== undefined);
     this.keys = new KeyTable(this.keyColumns);
     this.catalog = source.builder.catalog;
+    const { splitNames = 'none' } = source.settings;
+    this.split = splitNames === 'none' ? undefined : new RegExp(splitNames);
   }
 
   startRow(cells: Cells): void {
@@ -57,11 +61,12 @@ export class RowSeries {
     const station = stations.length === 0 ? value.station : parts.some(Boolean) ? parts.join('-') : '';
     const stem = variable === undefined ? undefined : cells.text(variable);
     const ownNetwork = network === undefined ? '' : plainName(cells.text(network));
-    return {
+    const series = {
       network: ownNetwork || (this.source.settings.network ?? DEFAULT_NETWORK),
       station: plainName(station),
       variable: plainName(stem && value.variable ? `${stem}.${value.variable}` : (stem ?? value.variable)),
     };
+    return this.split ? splitBy(this.split, series) : series;
   }
 
   private register({ network, station, variable }: Series): number {

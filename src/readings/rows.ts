@@ -4,8 +4,8 @@ import { type Layout, layoutOf, type ValueColumn } from './layout/layout.js';
 import { quote } from './quote.js';
 import { RowClock } from './row-clock.js';
 import { BADLY_NAMED, NOT_SELECTED, RowSeries } from './row-series.js';
+import { RowValues } from './row-values.js';
 import type { Source } from './source.js';
-import { NumberReader } from './values/numbers.js';
 import { RepeatedHour } from './values/repeated-hour.js';
 
 /** Turns the rows of one layout into readings. Every format ends here, so all follow the same rules. */
@@ -13,7 +13,7 @@ export class RowDecoder {
   readonly layout: Layout;
   private readonly clock: RowClock;
   private readonly series: RowSeries;
-  private readonly numbers: NumberReader;
+  private readonly values: RowValues;
   private readonly repeatedHour = new RepeatedHour();
   /** Per value column, 1 once text in it is a fault. */
   private readonly isNumeric: Uint8Array;
@@ -26,7 +26,7 @@ export class RowDecoder {
     sample: Sample,
     private readonly source: Source,
   ) {
-    const { settings, understanding, notice } = source;
+    const { understanding, notice } = source;
     this.layout = layoutOf(sample, source);
     const { time, values, columns, summary } = this.layout;
     understanding.columns ??= columns;
@@ -37,12 +37,7 @@ export class RowDecoder {
     this.isKnownText = Uint8Array.from(values, ({ column }) => (columns[column].role === 'text' ? 1 : 0));
     this.hasTimeHeadings = values.some((value) => value.timeText !== undefined);
 
-    const conventions = sample.isRecord ? { decimal: settings.decimal ?? 'point' } : source.conventions;
-    this.numbers = new NumberReader({ missing: settings.missing, isGrouped: !sample.isRecord }, conventions, notice);
-    const head = sample.rows.slice(0, Math.ceil(20_000 / values.length));
-    const texts = head.flatMap((row) => values.map(({ column }) => row[column] ?? ''));
-    this.numbers.learn(texts, understanding.separator);
-    this.numbers.noticeSuspects(texts);
+    this.values = new RowValues(values, sample, source);
     const rowTimes = sample.rows.map((row) => time.join(time.columns.map((column) => row[column] ?? '')));
     this.clock.reader.learn(time.columns.length > 0 ? rowTimes : values.map((value) => value.timeText ?? ''));
   }
@@ -59,12 +54,13 @@ export class RowDecoder {
       if (this.hasTimeHeadings) timeMs = this.timeUnderHeading(cells, values[i]);
       this.decodeValue(cells, i, clock.reader.repeatMs > 0 ? this.placeRepeated(cells, values[i], timeMs) : timeMs);
     }
+    this.source.onRow?.(cells, timeMs, this.layout);
     return this.cause;
   }
 
   private decodeValue(cells: Cells, i: number, timeMs: number): void {
     const { column, flags } = this.layout.values[i];
-    let value = this.numbers.readAt(cells.bytes, cells.starts[column], cells.ends[column]);
+    let value = this.values.readers[i].readAt(cells.bytes, cells.starts[column], cells.ends[column]);
     if (flags.length > 0 && this.isFlagged(cells, i)) return;
     if (Number.isNaN(value)) value = this.readText(cells, i);
     if (Number.isNaN(value)) return;
@@ -79,10 +75,10 @@ export class RowDecoder {
   private readText(cells: Cells, i: number): number {
     const { column, name } = this.layout.values[i];
     if (cells.starts[column] === cells.ends[column]) return Number.NaN;
-    const value = this.numbers.read(cells.text(column));
-    if (!this.numbers.cause) return value;
+    const value = this.values.read(cells.text(column), i, () => this.series.namesOf(cells, this.layout.values[i]));
+    if (!this.values.cause) return value;
     if (this.isNumeric[i]) {
-      if (this.series.indexOf(cells, i) !== NOT_SELECTED) this.cause ??= `In ${quote(name)}, ${this.numbers.cause}`;
+      if (this.series.indexOf(cells, i) !== NOT_SELECTED) this.cause ??= `In ${quote(name)}, ${this.values.cause}`;
     } else if (!this.isKnownText[i]) {
       this.isKnownText[i] = 1;
       this.source.notice(`${quote(name)} holds text such as ${quote(cells.text(column))}, which is left out.`);

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { InputError } from '../errors.js';
 import { choice, integer, list, type Settings, text } from '../setting.js';
 import { isEncoding } from './encoding.js';
+import { parserOfFormat } from './values/time-format.js';
 import { isZone } from './values/zone.js';
 
 function isPattern(source: string): boolean {
@@ -21,6 +22,12 @@ export const inputSettings = {
     .optional()
     .describe('zone of times that carry no offset (default: UTC)'),
   dateOrder: choice('dmy', 'mdy', 'ymd').optional().describe('how to read a date such as 03/04/24'),
+  timeFormat: text('FORMAT')
+    .refine((format) => parserOfFormat(format) !== undefined, {
+      error: 'expected a date of %Y %y %m %b %d %j, and any of %H %I %p %M %S %f %z %a, as in "%d%m%Y %H%M"',
+    })
+    .optional()
+    .describe('how times are written, as in strptime: "%d%m%Y %H%M"'),
   timeUnit: choice('s', 'ms', 'us', 'ns', 'excel', 'digits')
     .optional()
     .describe('what a time that is one number is: time since 1970, a spreadsheet date, or digits as in 2024013123'),
@@ -47,7 +54,23 @@ export const inputSettings = {
     .refine(isPattern, { error: 'expected a regular expression, such as ^(.+)_\\d+$' })
     .optional()
     .describe("part of a file's name that is its station or variable: the first group"),
-  missing: list('A,B').optional().describe('values that mean no reading, in place of -999 and its like; or none'),
+  splitNames: text('REGEX')
+    .refine((source) => source === 'none' || (isPattern(source) && /\(\?<(?:station|variable)>/.test(source)), {
+      error: 'expected none, or a regular expression such as (?<station>.+)_(?<variable>.+)',
+    })
+    .optional()
+    .describe('how a name holds both: (?<station>.+)_(?<variable>.+); or none'),
+  missing: list('A,B')
+    .optional()
+    .describe('values that mean no reading, in place of -999 and its like, each as VALUE or COLUMN=VALUE; or none'),
+  sheets: list('A,B').optional().describe('sheets of a workbook to read (default: all that hold readings)'),
+  zipEntries: text('REGEX')
+    .refine(isPattern, { error: 'expected a regular expression, such as \\.csv$' })
+    .optional()
+    .describe('files of a zip archive to read (default: all that hold readings)'),
+  maxUnpackedBytes: integer(1, Number.MAX_SAFE_INTEGER)
+    .default(2 ** 32)
+    .describe('most that a zip archive, workbook or Parquet file may unpack to'),
   maxLineBytes: integer(16, 2 ** 28)
     .default(2 ** 23)
     .describe('longest line, JSON record or message'),

@@ -12,6 +12,12 @@ it.each([
   ['gb18030', '万寿西宫'],
   ['shift_jis', '新宿ステーション'],
   ['windows-1251', 'Невский проспект'],
+  ['cp949', '종로구 측정소'],
+  ['big5', '臺北市萬華測站'],
+  ['windows-1250', 'Łódź Gdańska Białystok'],
+  ['windows-1253', 'Αθήνα Πατησίων'],
+  ['windows-1254', 'Kadıköy Beşiktaş'],
+  ['windows-1252', 'Århus Køge µg/m³ °C'],
 ])('guesses %s, and says so', (encoding, station) => {
   const { batch, notices } = decodeBytes(iconv.encode(table(station), encoding));
   expect(batch.catalog[1].station).toBe(station);

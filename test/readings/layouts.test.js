@@ -19,6 +19,12 @@ const LAYOUTS = [
     `time,p (mbar),wv (m/s)\n${T0},1,2`,
     [`${T0} site p (mbar) 1`, `${T0} site wv (m/s) 2`],
   ],
+  ['two columns of one name', `time,station,x,x\n${T0},a,1,2`, [`${T0} a x 1`, `${T0} a x 2 2`]],
+  [
+    'a second table with its columns in another order',
+    `time,station,x,y\n${T0},a,1,2\ntime,station,y,x\n${T1},a,4,3`,
+    [`${T0} a x 1`, `${T0} a y 2`, `${T1} a y 4`, `${T1} a x 3`],
+  ],
   ['stations with a remark in brackets', `time,a (N),b (S)\n${T0},1,2`, [`${T0} a (N) site 1`, `${T0} b (S) site 2`]],
   ['a time of day with dots', 'Date;Time;station;x\n15/03/2024;01.00.00;a;1', [`${T1} a x 1`]],
   ['a date of digits below comments', '# a note\n# STN,YYYYMMDD,HH,T\n260,20240314,24,9', [`${T0} 260 T 9`]],
@@ -258,7 +264,7 @@ const LAYOUTS = [
   [
     'line protocol with escapes and types',
     String.raw`a\ b,station=Mill\ Lane\,2 n=3i,note="x, \"y\"=1",on=true,t=-1e1 1710460800000000000`,
-    [`${T0} Mill Lane,2 n 3`, `${T0} Mill Lane,2 t -10`],
+    [`${T0} Mill Lane,2 n 3`, `${T0} Mill Lane,2 on 1`, `${T0} Mill Lane,2 t -10`],
   ],
   ['line protocol with a measurement per variable', 'rain,site=a value=2 1710460800000', [`${T0} a rain 2`]],
   [
@@ -321,8 +327,6 @@ describe('a table that cannot be read is refused with the way out', () => {
     ['station,x\na,1', /no time among "station", "x".*--time-column/],
     [`time,station,note\n${T0},a,fine`, /no value among.*--value-column/],
     [`${T0},a,1\n${T1},a,2`, /not a header.*--header/],
-    [`time,station,x,x\n${T0},a,1,2`, /Two columns are named "x"/],
-    [`time,station,x,y\n${T0},a,1,2\ntime,station,y,x\n${T1},a,2,1`, /Another header starts here/],
     ['time,station,x\n03/04/2024,a,1', /"03\/04\/2024" could be 3 April or 4 March. Set --date-order dmy or mdy/],
     [`time,station,x\n${T0},a,"1,234"`, /could be 1.234 or 1234. Set --decimal/],
     [`time;station;x\n${T0};a;980\n${T1};a;1.234`, /could be 1.234 or 1234/],

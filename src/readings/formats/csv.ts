@@ -1,49 +1,43 @@
-import { InputError } from '../../errors.js';
 import type { Cells } from '../cells.js';
-import { type Header, headerOf } from '../layout/header.js';
-import { RowDecoder } from '../rows.js';
+import { firstDataBelow, headerOf } from '../layout/header.js';
 import type { Source } from '../source.js';
 import { isNumeral } from '../values/numbers.js';
+import { CsvTable } from './csv-table.js';
 import { type Format, LF, type Report, tooLong } from './format.js';
-import { INCOMPLETE, type Row, RowSplitter, rowsOf, STRAY_QUOTE, separatorOf, unevenRow } from './split.js';
+import { INCOMPLETE, type Row, RowSplitter, rowsOf, STRAY_QUOTE, separatorOf, unevenRow, unwrapped } from './split.js';
 
 /** The layout is worked out from this much of a file's head. */
 export const SAMPLE_LINES = 400;
 export const SAMPLE_BYTES = 2 ** 21;
+const MOST_TITLES = 50;
 
-interface Table {
-  readonly names: readonly string[];
-  readonly splitter: RowSplitter;
-  readonly rows: RowDecoder;
-  /** Up to the last named column. */
-  readonly width: number;
-  /** The title and header rows, which come again where files were joined. */
-  readonly headRows: ReadonlySet<string>;
+/** A row that gave no reading. It is a title if a header follows, and else a fault. */
+interface Stray extends Row {
+  readonly cause: string | undefined;
 }
 
-const joined = (texts: readonly string[]) =>
-  texts
-    .join('\n')
-    .replace(/^[\ufeff#\s"]+|["\s]+$/g, '')
-    .replace('"\n', '\n');
-
-/** Delimited text with a header, below any title rows. */
+/** Delimited text: a table with a header below any title rows, or several such tables. */
 export class CsvFormat implements Format {
   line = 1;
   readonly terminator = LF;
-  private table: Table | undefined;
+  private table: CsvTable | undefined;
+  private splitter = new RowSplitter('comma');
+  private strays: Stray[] = [];
+  /** The line after the last stray row, and any blank lines below it. */
+  private straysEnd = 0;
 
   constructor(
     private readonly source: Source,
     private readonly report: Report,
+    private readonly isLive: boolean,
   ) {}
 
   consume(bytes: Buffer, isLast: boolean): number {
     const end = bytes.lastIndexOf(LF) + 1;
     let at = this.table ? 0 : this.readHead(bytes.subarray(0, end), isLast);
-    const { table } = this;
+    let { table } = this;
     if (!table) return 0;
-    const { splitter, rows, width } = table;
+    const { splitter } = this;
     const { maxLineBytes } = this.source.settings;
     while (at < end) {
       const next = splitter.split(bytes, at, end, isLast);
@@ -53,42 +47,82 @@ export class CsvFormat implements Format {
           ? tooLong(maxLineBytes)
           : splitter.hasStrayQuote
             ? STRAY_QUOTE
-            : splitter.cells.count === width
-              ? rows.decode(splitter.cells)
-              : this.decodeUneven(splitter.cells, table);
-      if (cause !== undefined) this.reject(cause, table);
+            : splitter.cells.count === table.width
+              ? table.rows.decode(splitter.cells)
+              : decodeUneven(splitter.cells, table);
+      if (cause !== undefined) {
+        const following = this.reject(cause, table, bytes.subarray(at, end), isLast);
+        if (!following) break;
+        table = following;
+      }
       this.line += splitter.lines;
       at = next;
     }
+    this.table = table;
+    if (isLast || this.isLive || this.straysEnd !== this.line) this.reportStrays();
     return at;
   }
 
-  private decodeUneven(cells: Cells, { width, rows }: Table): string | undefined {
-    let count = cells.count;
-    while (count > width && cells.text(count - 1) === '') count--;
-    return count === width ? rows.decode(cells) : unevenRow(count, width);
+  /** Deals with the row at the front of `rest`. Returns the table of the rows below it; undefined to wait for them. */
+  private reject(cause: string, table: CsvTable, rest: Buffer, isLast: boolean): CsvTable | undefined {
+    const { hasStrayQuote, cells, lines } = this.splitter;
+    const texts = cells.texts();
+    if (this.straysEnd !== this.line || this.strays.length >= MOST_TITLES) this.reportStrays();
+    if (!hasStrayQuote && table.isHeader(texts)) return this.tableAt(rest, table, isLast);
+    this.straysEnd = this.line + lines;
+    if (!hasStrayQuote && !texts.some(Boolean)) return table;
+    const isRemark = !hasStrayQuote && table.isRemark(texts);
+    this.strays.push({ texts, line: this.line, end: 0, hasStrayQuote, cause: isRemark ? undefined : cause });
+    // Titles are text, so a row that had a time, or is too long to keep, need not wait.
+    if (!isRemark && (cause.startsWith('In ') || cause.includes('--max-'))) this.reportStrays();
+    return table;
   }
 
-  private reject(cause: string, { splitter, headRows, names, rows }: Table): void {
-    const texts = splitter.cells.texts();
-    if (!splitter.hasStrayQuote) {
-      if (!texts.some(Boolean) || texts[0].startsWith('#') || headRows.has(joined(texts))) return;
-      const timeName = names[rows.layout.time.columns[0]];
-      if (timeName && texts.includes(timeName) && texts.filter((text) => names.includes(text)).length > 1) {
-        throw new InputError('Another header starts here, with other columns. Give each table as a file of its own.');
-      }
+  private tableAt(rest: Buffer, table: CsvTable, isLast: boolean): CsvTable | undefined {
+    const { settings, understanding } = this.source;
+    const titles = this.strays.splice(this.strays.findLastIndex((row) => isBadLine(row, table)) + 1);
+    this.reportStrays();
+    const isSame = table.isOwnHeader(this.splitter.cells.texts()) && titles.every(({ cause }) => cause === undefined);
+    if (isSame || settings.header) return table;
+    const below = this.sampleOf(rest);
+    const isComplete =
+      isLast || rest.length >= SAMPLE_BYTES / 32 || below.length >= (this.isLive ? 2 : SAMPLE_LINES / 2);
+    if (!isComplete) {
+      this.strays = titles;
+      this.straysEnd = this.line;
+      return undefined;
     }
-    this.report(cause);
+    const rows = [...titles, ...below];
+    const firstData = firstDataBelow(rows, titles.length, settings);
+    if (firstData >= rows.length) return table;
+    understanding.tables = (understanding.tables ?? 1) + 1;
+    return new CsvTable(rows, { header: titles.length, firstData }, this.source);
+  }
+
+  private reportStrays(): void {
+    const { line } = this;
+    for (const stray of this.strays.splice(0)) {
+      this.line = stray.line;
+      if (stray.cause !== undefined) this.report(stray.cause);
+    }
+    this.line = line;
+  }
+
+  private sampleOf(bytes: Buffer, skippedLines = 0): Row[] {
+    const rows: Row[] = [];
+    for (const row of rowsOf(bytes, this.splitter.separatorName, SAMPLE_LINES + skippedLines, this.splitter.unwraps)) {
+      if (rows.push(row) > 2 && row.end > SAMPLE_BYTES) break;
+    }
+    return rows;
   }
 
   /** Returns where the data begins. */
   private readHead(bytes: Buffer, isLast: boolean): number {
     const { settings, understanding } = this.source;
-    const separator = settings.separator ?? separatorOf(bytes);
-    const rows: Row[] = [];
-    for (const row of rowsOf(bytes, separator, SAMPLE_LINES + (settings.headerLine ?? 0))) {
-      if (rows.push(row) > 2 && row.end > SAMPLE_BYTES) break;
-    }
+    const inner = unwrapped(bytes);
+    const separator = settings.separator ?? separatorOf(inner ?? bytes);
+    this.splitter = new RowSplitter(separator, inner !== undefined);
+    const rows = this.sampleOf(bytes, settings.headerLine);
     const isComplete = isLast || rows.length >= SAMPLE_LINES / 2 || bytes.length >= SAMPLE_BYTES;
     const found = headerOf(rows, settings, isComplete);
     if (!found || found.firstData >= rows.length) return 0;
@@ -96,26 +130,20 @@ export class CsvFormat implements Format {
     understanding.separator = separator;
     understanding.headerLine = rows[found.header]?.line;
     this.line = understanding.headerLine ?? 1;
-    this.table = this.tableOf(rows, found, new RowSplitter(separator));
+    this.table = new CsvTable(rows, found, this.source);
     const start = rows[found.header]?.end ?? 0;
     this.line = bytes.subarray(0, start).reduce((line, byte) => line + (byte === LF ? 1 : 0), 1);
     return start;
   }
-
-  private tableOf(rows: readonly Row[], { header, firstData }: Header, splitter: RowSplitter): Table {
-    const written = this.source.settings.header ?? rows[header].texts;
-    const width = written.findLastIndex(Boolean) + 1;
-    const names = written.slice(0, width).map((name, column) => (column === 0 ? name.replace(/^#\s*/, '') : name));
-    const data = rows
-      .slice(firstData)
-      .filter((row) => !row.hasStrayQuote)
-      .map((row) => row.texts);
-    const even = data.filter((texts) => texts.length >= width && !texts.slice(width).some(Boolean));
-    const titles = rows.slice(0, Math.max(header, 0)).map((row) => row.texts);
-    const sample = { names, rows: even.length > 0 ? even : data, titles, isRecord: false };
-    // A row between the header and the data that holds no number gives units, and is no fault.
-    const units = rows.slice(header + 1, firstData).filter(({ texts }) => texts.length > 1 && !texts.some(isNumeral));
-    const headRows = new Set([...rows.slice(0, header + 1), ...units].map((row) => joined(row.texts)));
-    return { names, splitter, width, headRows, rows: new RowDecoder(sample, this.source) };
-  }
 }
+
+function decodeUneven(cells: Cells, { width, rows }: CsvTable): string | undefined {
+  let count = cells.count;
+  while (count > width && cells.text(count - 1) === '') count--;
+  return count === width ? rows.decode(cells) : unevenRow(count, width);
+}
+
+/** Tells a damaged line of readings from a title, which starts with a word and holds few numbers. */
+const isBadLine = ({ texts, cause, hasStrayQuote }: Stray, { width }: CsvTable) =>
+  cause !== undefined &&
+  (hasStrayQuote || /^\d/.test(texts[0]) || texts.filter(isNumeral).length * 2 >= Math.max(width, 3));

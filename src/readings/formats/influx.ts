@@ -15,6 +15,9 @@ const MOST_MEASUREMENTS = 100;
 
 const unescaped = (text: string) => (text.includes('\\') ? text.replace(/\\([ ,="\\])/g, '$1') : text);
 
+const TRUTHS: Readonly<Record<string, string>> = { t: 'true', T: 'true', f: 'false', F: 'false' };
+const bareValue = (text: string) => (text.length === 1 ? (TRUTHS[text] ?? text) : text.replace(/(?<=\d)[iu]$/, ''));
+
 /** Reads `measurement,tag=a field=1.5,other=2i 1700000000000000000` into the shape of Telegraf's JSON. */
 export function parseLineProtocol(line: string): Fields | undefined {
   let at = 0;
@@ -36,7 +39,7 @@ export function parseLineProtocol(line: string): Fields | undefined {
   for (let field = take(FIRST_FIELD); field; field = take(NEXT_FIELD)) {
     const [, name, value] = field;
     names.push(`fields.${unescaped(name)}`);
-    texts.push(value.startsWith('"') ? unescaped(value.slice(1, -1)) : value.replace(/(?<=\d)[iu]$/, ''));
+    texts.push(value.startsWith('"') ? unescaped(value.slice(1, -1)) : bareValue(value));
   }
   const time = line.slice(at).trim();
   if (names.length === tagCount || !/^(?:-?\d+)?$/.test(time)) return undefined;

@@ -35,12 +35,25 @@ export class RowSplitter {
   hasStrayQuote = false;
   private readonly separator: number;
 
-  constructor(separator: Separator) {
-    this.separator = SEPARATORS[separator];
+  /** With `unwraps`, a row that is one quoted cell is split again. */
+  constructor(
+    readonly separatorName: Separator,
+    readonly unwraps = false,
+  ) {
+    this.separator = SEPARATORS[separatorName];
   }
 
   /** Splits the row at `start`, and returns where the next begins. `bytes[end - 1]` is LF. */
   split(bytes: Buffer, start: number, end: number, isLast: boolean): number {
+    const next = this.splitOnce(bytes, start, end, isLast);
+    if (this.unwraps && next >= 0 && this.lines === 1 && bytes[start] === QUOTE && this.cells.count === 1) {
+      const inner = Buffer.from(`${this.cells.text(0)}\n`);
+      this.splitOnce(inner, 0, inner.length, true);
+    }
+    return next;
+  }
+
+  private splitOnce(bytes: Buffer, start: number, end: number, isLast: boolean): number {
     const { cells, separator } = this;
     cells.startIn(bytes);
     this.lines = 1;
@@ -97,8 +110,13 @@ export interface Row {
 }
 
 /** The rows that are not blank, as text. */
-export function* rowsOf(bytes: Buffer, separator: Separator, mostLines = Number.POSITIVE_INFINITY): Generator<Row> {
-  const splitter = new RowSplitter(separator);
+export function* rowsOf(
+  bytes: Buffer,
+  separator: Separator,
+  mostLines = Number.POSITIVE_INFINITY,
+  unwraps = false,
+): Generator<Row> {
+  const splitter = new RowSplitter(separator, unwraps);
   const end = bytes.lastIndexOf(LF) + 1;
   for (let at = 0, line = 1; at < end && line <= mostLines; line += splitter.lines) {
     at = splitter.split(bytes, at, end, true);
@@ -106,6 +124,19 @@ export function* rowsOf(bytes: Buffer, separator: Separator, mostLines = Number.
     const texts = splitter.cells.texts();
     if (hasStrayQuote || texts.some(Boolean)) yield { texts, line, end: at, hasStrayQuote };
   }
+}
+
+/** The head of a file whose lines are mostly one quoted cell each, as a spreadsheet saves a table that it did not split. */
+export function unwrapped(bytes: Buffer): Buffer | undefined {
+  const lines = bytes
+    .toString('utf8', 0, 2 ** 16)
+    .split(/\r?\n/, 200)
+    .filter(Boolean);
+  const isWrapped = (line: string) => /^"[^"]*"$/.test(line.replace(/(?<=.)""(?=.)/g, '')) && /[,;\t|]/.test(line);
+  if (lines.filter(isWrapped).length * 2 <= lines.length || !isWrapped(lines.at(-2) ?? '')) return undefined;
+  return Buffer.from(
+    lines.map((line) => `${isWrapped(line) ? line.slice(1, -1).replaceAll('""', '"') : line}\n`).join(''),
+  );
 }
 
 /** The separator that splits the most rows into the same number of cells. Commas and spaces also occur within cells. */

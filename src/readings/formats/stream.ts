@@ -1,11 +1,11 @@
 import { InputError } from '../../errors.js';
+import { JsonDocumentFormat, JsonLinesFormat } from '../json/formats.js';
 import type { Source } from '../source.js';
 import { CsvFormat, SAMPLE_BYTES, SAMPLE_LINES } from './csv.js';
 import { type Format, LF, type Report, tooLong } from './format.js';
 import { InfluxFormat, parseLineProtocol } from './influx.js';
-import { JsonDocumentFormat, JsonLinesFormat } from './json.js';
 
-function formatOf(head: string, source: Source, report: Report): Format {
+function formatOf(head: string, source: Source, report: Report, isLive: boolean): Format {
   const lines = head
     .split('\n', 20)
     .map((line) => line.trim())
@@ -17,8 +17,8 @@ function formatOf(head: string, source: Source, report: Report): Format {
     .slice(0, 5)
     .some((line) => /^\d+$/.test(parseLineProtocol(line)?.texts[0] ?? '') || /^[\w.-]+(?:,\w+=\S+)+ \w+=/.test(line));
   const format = source.settings.format ?? (isJson ? 'json' : isInflux ? 'influx' : 'csv');
-  source.understanding.format = format;
-  if (format === 'csv') return new CsvFormat(source, report);
+  source.understanding.format ??= format;
+  if (format === 'csv') return new CsvFormat(source, report, isLive);
   if (format === 'influx') return new InfluxFormat(source, report);
   const spansLines =
     /^\[|^\{$|[{[,]$/.test(lines[0] ?? '') &&
@@ -69,7 +69,7 @@ export class StreamDecoder {
   private consume(isLast: boolean): void {
     const bytes = Buffer.concat(this.pending);
     if (!this.format && (isLast || this.showsFormat(bytes))) {
-      this.format = formatOf(bytes.toString('utf8', 0, 2 ** 16).trimStart(), this.source, this.report);
+      this.format = formatOf(bytes.toString('utf8', 0, 2 ** 16).trimStart(), this.source, this.report, this.isLive);
     }
     const rest = bytes.subarray(this.format?.consume(bytes, isLast) ?? 0);
     this.pending = [rest];

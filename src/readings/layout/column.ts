@@ -1,7 +1,19 @@
 import { InputError } from '../../errors.js';
+import { plainPath } from '../json/paths.js';
 import { quote, quoteAll } from '../quote.js';
 import { isMissing } from '../values/numbers.js';
 import { keyOf } from './vocabulary.js';
+
+/** Where the fields of a row came from, in a record with arrays or an envelope. */
+export interface Nesting {
+  /** Of the first fields: how far outside the object with the values each lies. The others lie within it. */
+  readonly levels: readonly number[];
+  /** Paths that are not among the fields. */
+  readonly leftOut: readonly string[];
+  /** The fields that name the station, where the record as a whole shows that. */
+  readonly stations?: readonly string[];
+  readonly shortNames?: readonly (string | undefined)[];
+}
 
 /** The head of a table, or one JSON record or line of line protocol as a table of one row. */
 export interface Sample {
@@ -10,7 +22,10 @@ export interface Sample {
   readonly rows: readonly (readonly string[])[];
   /** The rows above the header. */
   readonly titles: readonly (readonly string[])[];
+  /** The rows between the header and the data. */
+  readonly units?: readonly (readonly string[])[];
   readonly isRecord: boolean;
+  readonly nesting?: Nesting;
 }
 
 export interface Column {
@@ -21,6 +36,8 @@ export interface Column {
   readonly key: string;
   /** The sample's cells that are not missing. */
   readonly texts: readonly string[];
+  /** Above 0 for an outer field, which may give a time or a name, but no value unless a flag says so. */
+  readonly level: number;
   /** What the column was taken as. */
   role?: string;
 }
@@ -28,11 +45,12 @@ export interface Column {
 const CONTAINERS =
   /^(?:(?:fields|tags|values|data|payload|results|metrics|readings|measurements|properties|records|items)\.)+/;
 
-export function columnsOf({ names, rows, isRecord }: Sample): Column[] {
+export function columnsOf({ names, rows, isRecord, nesting }: Sample): Column[] {
   return names.map((name, index) => {
-    const shortName = isRecord ? name.replace(CONTAINERS, '') : name;
+    const shortName = nesting?.shortNames?.[index] ?? (isRecord ? name.replace(CONTAINERS, '') : name);
     const texts = rows.map((row) => row[index] ?? '').filter((text) => !isMissing(text));
-    return { index, name, shortName, key: keyOf(shortName), texts };
+    const key = name.endsWith('metric.__name__') ? 'metricname' : keyOf(shortName);
+    return { index, name, shortName, key, texts, level: nesting?.levels[index] ?? 0 };
   });
 }
 
@@ -60,7 +78,8 @@ export function findColumn(columns: readonly Column[], name: string): Column | u
   return (
     columns.find((column) => column.name === name) ??
     columns.find((column) => column.name.toLowerCase() === folded || column.shortName.toLowerCase() === folded) ??
-    columns.find((column) => column.key !== '' && column.key === keyOf(name))
+    columns.find((column) => column.key !== '' && column.key === keyOf(name)) ??
+    columns.findLast((column) => `.${column.name}`.endsWith(`.${plainPath(name)}`))
   );
 }
 

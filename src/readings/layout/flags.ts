@@ -18,7 +18,7 @@ const TRUE = /^(?:1|t|true|y|yes)$/i;
 
 function isFlagColumn(column: Column): boolean {
   const words = wordsOf(column.shortName);
-  if (isKeyName(column.key) || UNIT.test(column.key)) return false;
+  if (column.level > 0 || isKeyName(column.key) || UNIT.test(column.key)) return false;
   if (/^v\d\d$/.test(column.key) && isMostly(column, (text) => text === 'V' || text === 'N')) return true;
   if (FLAG_WORD.test(words.at(-1) ?? '') || FLAG_WORD.test(words[0] ?? '')) return true;
   return (

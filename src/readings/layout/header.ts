@@ -4,6 +4,8 @@ import { quoteAll } from '../quote.js';
 import type { InputSettings } from '../settings.js';
 import { isDate } from '../values/calendar.js';
 import { isMissing, isNumeral } from '../values/numbers.js';
+import { parserOfFormat } from '../values/time-format.js';
+import { isUnitCell } from './headings.js';
 import { keyOf, TIME_NAMES, TIME_PART_NAMES, TIME_WORD, wordsOf } from './vocabulary.js';
 
 /** Where a table starts, as places in its rows. Rows between the two give units and the like. */
@@ -13,9 +15,46 @@ export interface Header {
 }
 
 const filled = ({ texts }: Row) => texts.filter(Boolean).length;
-/** A comment is the header only where no other row can be. */
-const weightOf = (row: Row) => filled(row) / (row.texts[0].startsWith('#') ? 1e6 : 1);
 const isValue = (text: string) => isNumeral(text) || isDate(text);
+
+/** Prose is not as wide as the data below it. Otherwise a comment is the header only where no other row can be. */
+function weightOf(rows: readonly Row[], { header, firstData }: Header): number {
+  const row = rows[header];
+  const fits = row.texts.length >= filled(rows[firstData]) && filled(row) <= rows[firstData].texts.length;
+  return (fits ? 1e6 : 0) + filled(row) / (row.texts[0].startsWith('#') ? 1e6 : 1);
+}
+
+/** The first row of data below a header that is known, past any rows of units. */
+export function firstDataBelow(rows: readonly Row[], header: number, { timeFormat }: InputSettings): number {
+  const below = rows.slice(header + 1, header + 6);
+  const offset = timeFormat ? 0 : below.findIndex(({ texts }) => texts.some(isValue));
+  return header + 1 + Math.max(0, offset);
+}
+
+/** Where the row above the data gives only units, the names are in the most varied of the rows that stand on it. */
+function aboveUnits(rows: readonly Row[], found: Header): Header {
+  const { texts = [] } = rows[found.header] ?? {};
+  const cells = texts.slice(1).filter(Boolean);
+  if (cells.length === 0 || cells.filter(isUnitCell).length < 0.75 * cells.length) return found;
+  const varietyOf = (index: number) => new Set(rows[index].texts.slice(1).filter(Boolean)).size;
+  const isNames = (row: Row | undefined) =>
+    row?.texts.length === texts.length && filled(row) >= cells.length && !row.texts.some(isValue);
+  let header = found.header;
+  for (let above = header - 1; isNames(rows[above]); above--) {
+    if (header === found.header || varietyOf(above) > varietyOf(header)) header = above;
+  }
+  return { ...found, header };
+}
+
+/** The row above the first with a time in `--time-format`, in one cell or in neighbours. */
+function headerByFormat(rows: readonly Row[], format: string): Header | undefined {
+  const parse = parserOfFormat(format);
+  const counts = format.split(' ').map((_, i) => i + 1);
+  const hasTime = ({ texts }: Row) =>
+    texts.length > 1 && counts.some((count) => texts.some((_, i) => parse?.(texts.slice(i, i + count).join(' '))));
+  const firstData = rows.findIndex((row, i) => hasTime(row) && rows.slice(i + 1, i + 2).every(hasTime));
+  return firstData < 0 ? undefined : { header: firstData - 1, firstData };
+}
 
 function timeCellsOf({ texts }: Row, given: readonly string[] | undefined): number[] {
   const names = given ? given.map(keyOf) : [...TIME_NAMES, ...TIME_PART_NAMES.year];
@@ -36,8 +75,9 @@ function headerByName(rows: readonly Row[], given: readonly string[] | undefined
     const offset = below.findIndex(
       (row) => row.texts.length > 1 && columns.some((column) => isValue(row.texts[column] ?? '')),
     );
-    const isFuller = !best || weightOf(rows[header]) > weightOf(rows[best.header]);
-    if (offset >= 0 && isFuller && !rows[header].texts.some(isDate)) best = { header, firstData: header + 1 + offset };
+    const found = { header, firstData: header + 1 + offset };
+    if (offset < 0 || rows[header].texts.some(isDate)) continue;
+    if (!best || weightOf(rows, found) > weightOf(rows, best)) best = found;
   }
   return best;
 }
@@ -81,11 +121,14 @@ export function headerOf(rows: readonly Row[], settings: InputSettings, isComple
   if (headerLine !== undefined) {
     if (!isComplete && !rows.some((row) => row.line > headerLine)) return undefined;
     const header = headerAtLine(rows, headerLine);
-    return { header, firstData: header + 1 };
+    return { header, firstData: firstDataBelow(rows, header, settings) };
   }
   if (settings.header) return rows.length > 0 ? { header: -1, firstData: 0 } : undefined;
-  const found =
-    headerByName(rows, settings.timeColumn) ?? (isComplete || rows.length > 1 ? headerByContent(rows) : undefined);
+  const lowest =
+    headerByName(rows, settings.timeColumn) ??
+    (settings.timeFormat ? headerByFormat(rows, settings.timeFormat) : undefined) ??
+    (isComplete || rows.length > 1 ? headerByContent(rows) : undefined);
+  const found = lowest && aboveUnits(rows, lowest);
   const names = found && rows[found.header]?.texts.filter((text) => !isMissing(text));
   if (found && (!names || names.length === 0)) {
     throw new InputError(

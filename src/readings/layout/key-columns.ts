@@ -22,7 +22,7 @@ export const holdsText = (column: Column) => isMostly(column, (text) => !isNumbe
 /** In line protocol, "measurement" holds a name and not a value. */
 export function valueByName(columns: readonly Column[]): Column | undefined {
   return columnByKey(
-    columns.filter((column) => column.key !== 'measurement' || !holdsText(column)),
+    columns.filter((column) => column.level === 0 && (column.key !== 'measurement' || !holdsText(column))),
     VALUE_NAMES,
   );
 }
@@ -48,6 +48,17 @@ function hasManyTimes(columns: readonly Column[], sample: Sample): boolean {
 }
 
 function stationByName(columns: readonly Column[], sample: Sample): Column[] {
+  const labels = freeColumns(columns).filter(({ name }) => sample.nesting?.stations?.includes(name));
+  if (labels.length > 0) return labels;
+  // An envelope names the device, whatever its payload calls `id` or `sensor`.
+  const isEnvelope = sample.nesting?.shortNames !== undefined;
+  const sender =
+    isEnvelope &&
+    columnByKey(
+      columns.filter(({ level }) => level > 0),
+      STATION_NAMES,
+    );
+  if (sender) return [sender];
   const weak = columnByKey(columns.filter(holdsText), WEAK_STATION_NAMES);
   const isUnique = ({ texts }: Column) => texts.length > 1 && new Set(texts).size === texts.length;
   const isRowId = (column: Column) =>
@@ -59,7 +70,7 @@ function stationByName(columns: readonly Column[], sample: Sample): Column[] {
     STATION_NAMES,
   );
   if (!station) {
-    const tags = freeColumns(columns).filter(({ name }) => sample.isRecord && name.startsWith('tags.'));
+    const tags = freeColumns(columns).filter(({ name }) => sample.isRecord && /(?:^|\.)tags\./.test(name));
     return tags.length > 0 ? tags.sort((a, b) => (a.name < b.name ? -1 : 1)) : weak ? [weak] : [];
   }
   // In the United States a site's number is unique only within its state and county.
@@ -118,9 +129,20 @@ export function keyColumnsOf(columns: readonly Column[], sample: Sample, setting
   const isOpen = !variable && !givenVariables;
 
   // A column such as "type" may as well describe the station, so in a table it must also vary within one.
-  const weak = columnByKey(columns.filter(holdsText), WEAK_VARIABLE_NAMES);
+  const nearby = columns.filter(
+    ({ level, name }) => level <= 1 && (level === 0 || name.includes('.') || /name$/i.test(name)),
+  );
+  const weak = columnByKey(nearby.filter(holdsText), WEAK_VARIABLE_NAMES);
   const varies = weak && distinctRows(sample, [...stations, weak]) > distinctRows(sample, stations);
-  if (isOpen && weak && (sample.isRecord ? hasValue : varies && (hasValue || stations.length === 0))) {
+  const separates = (column: Column) => {
+    const known = columns.filter(({ role }) => role === 'time' || role === 'station');
+    return distinctRows(sample, [...known, column]) >= 1.3 * distinctRows(sample, known);
+  };
+  if (
+    isOpen &&
+    weak &&
+    (sample.isRecord ? hasValue : varies && (hasValue || stations.length === 0 || separates(weak)))
+  ) {
     [variable] = assign([weak], 'variable');
   }
   if (stations.length === 0 && !givenStations && !isWide) {

@@ -1,14 +1,16 @@
 import { InputError } from '../../errors.js';
-import { quote } from '../quote.js';
+import { quoteAll } from '../quote.js';
 import type { InputSettings } from '../settings.js';
 import type { Source } from '../source.js';
 import { isDate } from '../values/calendar.js';
-import { isNumeral } from '../values/numbers.js';
+import { isNumeral, isTruth } from '../values/numbers.js';
 import { assign, type Column, columnsOf, findColumn, namedColumns, namesOf, type Sample } from './column.js';
 import { type Flag, flagColumnsOf, flagsByValue } from './flags.js';
+import { numbered } from './headings.js';
 import { hourHeadingsOf } from './hour-headings.js';
 import { holdsText, keyColumnsOf } from './key-columns.js';
 import { namingOf } from './naming.js';
+import { packedColumns } from './packed.js';
 import { type TimeColumns, timeColumnsOf } from './time-columns.js';
 import { guessValueColumns } from './value-columns.js';
 import { isQuantity, VALUE_NAMES } from './vocabulary.js';
@@ -23,6 +25,8 @@ export interface ValueColumn {
   /** The time of day, or the whole time, that the heading adds to the row's. */
   readonly timeText: string | undefined;
   readonly flags: readonly Flag[];
+  /** Whether a comma and a code follow each value. */
+  readonly isPacked: boolean;
   /** Whether the sample left open if it holds numbers. Text in it is no fault until it has held one. */
   readonly isTentative: boolean;
 }
@@ -56,8 +60,8 @@ const TITLES = new Map([
   ['flag', 'Validity flags'],
 ]);
 
-function summaryOf(columns: readonly Column[], remarks: readonly string[]): string {
-  if (remarks.length === 0 && columns.every(({ name, role }) => name === role)) return '';
+function summaryOf(columns: readonly Column[], remarks: readonly string[], leftOut: readonly string[]): string {
+  if (remarks.length + leftOut.length === 0 && columns.every(({ name, role }) => name === role)) return '';
   const sentence = (title: string, group: Column[]) => (group.length > 0 ? [`${title}: ${namesOf(group)}.`] : []);
   const used = [...TITLES].flatMap(([role, title]) =>
     sentence(
@@ -66,23 +70,40 @@ function summaryOf(columns: readonly Column[], remarks: readonly string[]): stri
     ),
   );
   const unused = columns.filter(({ role = '', name }) => !TITLES.has(role) && name !== '');
-  return [...used, ...remarks, ...sentence('Left out', unused)].join(' ');
+  const names = [...unused.map(({ name }) => name), ...leftOut];
+  return [...used, ...remarks, ...(names.length > 0 ? [`Left out: ${quoteAll(names)}.`] : [])].join(' ');
 }
 
-function refuseRepeats(values: readonly ValueColumn[]): void {
-  const seen = new Set<string>();
-  for (const { station, variable, timeText, name } of values) {
-    const key = JSON.stringify([station, variable, timeText]);
-    if (seen.has(key))
-      throw new InputError(`Two columns are named ${quote(name)}. Rename one, or pick others with --value-column.`);
-    seen.add(key);
+/** Columns of one name would be averaged, so each after the first gets a number. */
+function withDistinctNames(values: ValueColumn[], what: 'station' | 'variable', source: Source): ValueColumn[] {
+  const other = what === 'station' ? 'variable' : 'station';
+  const names = numbered(
+    values.map((value) => value[what]),
+    (i) => `${values[i][other]}\n${values[i].timeText}`,
+  );
+  const repeated = values.filter((value, i) => value[what] !== names[i]);
+  if (repeated.some(({ timeText }) => timeText !== undefined) || repeated.some((value) => value[what] === '')) {
+    const headings = quoteAll(
+      values
+        .filter((value) => value[what] === repeated[0][what] && value.timeText === repeated[0].timeText)
+        .map(({ name }) => name),
+    );
+    throw new InputError(
+      `Two columns stand for the same readings: ${headings}. Rename one, or pick one with --value-column.`,
+    );
   }
+  if (repeated.length > 0) {
+    source.notice(
+      `Several columns are named ${quoteAll([...new Set(repeated.map((value) => value[what]))])}, and are numbered.`,
+    );
+  }
+  return values.map((value, i) => ({ ...value, [what]: names[i] }));
 }
 
 /** The time columns, and what the headings of the value columns add to them. */
 function timesOf(columns: readonly Column[], sample: Sample, settings: InputSettings) {
   const dated = columns.filter(({ name }) => isDate(name));
-  const time = timeColumnsOf(columns, settings.timeColumn, dated.length > 1);
+  const time = timeColumnsOf(columns, settings, dated.length > 1);
   const headings =
     time.columns.length === 0
       ? new Map(dated.map((column) => [column, column.name]))
@@ -98,6 +119,7 @@ export function layoutOf(sample: Sample, source: Source): Layout {
   const { settings } = source;
   const columns = columnsOf(sample);
   const given = settings.valueColumn?.filter((name) => !sample.isRecord || findColumn(columns, name));
+  const leftOut = sample.nesting?.leftOut ?? [];
   const givenValues = given && assign(namedColumns(columns, given, '--value-column'), 'value');
   const { time, headings } = timesOf(columns, sample, settings);
   const flags = flagColumnsOf(columns, settings);
@@ -105,29 +127,37 @@ export function layoutOf(sample: Sample, source: Source): Layout {
   const chosen =
     headings.size > 0 ? [...headings.keys()] : (givenValues ?? guessValueColumns(columns, keys, sample, settings));
   if (chosen.length === 0) {
-    throw new InputError(`There is no value among ${namesOf(columns)}. Name it with --value-column.`);
+    const names = quoteAll([...sample.names, ...leftOut]);
+    throw new InputError(`There is no value among ${names}. Name it with --value-column.`);
   }
 
   const naming = namingOf(chosen, keys, sample, source);
   const flagsOf = flagsByValue(flags, chosen, sample, settings);
   const isKnown = ({ key, name, texts }: Column) =>
     VALUE_NAMES.includes(key) || isQuantity(name) || texts.some(isNumeral);
-  const values = chosen
-    .map((column) => ({
-      column: column.index,
-      name: column.name,
-      station: naming.stationOf(column),
-      variable: naming.variableOf(column),
-      timeText: headings.get(column),
-      flags: flagsOf.get(column) ?? [],
-      isTentative: !givenValues && !isKnown(column) && (naming.role === 'variables' || sample.isRecord),
-    }))
-    .filter(({ variable }) => keys.variable || isSelected(variable, settings));
-  refuseRepeats(values);
+  const packed = settings.decimal === 'comma' ? [] : packedColumns(columns, source.understanding.separator);
+  const named = chosen.map((column) => ({
+    column: column.index,
+    name: column.name,
+    station: naming.stationOf(column),
+    variable: naming.variableOf(column),
+    timeText: headings.get(column),
+    flags: flagsOf.get(column) ?? [],
+    isPacked: packed.includes(column),
+    isTentative:
+      !givenValues &&
+      (!isKnown(column) || (sample.isRecord && column.key === 'state')) &&
+      (naming.role === 'variables' || sample.isRecord),
+  }));
+  const isSplit = (settings.splitNames ?? 'none') !== 'none';
+  const values = withDistinctNames(named, naming.role === 'stations' ? 'station' : 'variable', source).filter(
+    ({ variable }) => keys.variable || isSplit || isSelected(variable, settings),
+  );
 
   assign(chosen, 'not selected');
   for (const { column, isTentative } of values) {
-    columns[column].role = isTentative && holdsText(columns[column]) ? 'text' : naming.role;
+    columns[column].role =
+      isTentative && holdsText(columns[column]) && !columns[column].texts.some(isTruth) ? 'text' : naming.role;
   }
   return {
     time,
@@ -135,7 +165,10 @@ export function layoutOf(sample: Sample, source: Source): Layout {
     variable: keys.variable?.index,
     network: keys.network?.index,
     values,
-    columns: columns.map(({ name, role = 'unused' }) => ({ name, role })),
-    summary: summaryOf(columns, naming.remarks),
+    columns: [
+      ...columns.map(({ name, role = 'unused' }) => ({ name, role })),
+      ...leftOut.map((name) => ({ name, role: 'unused' })),
+    ],
+    summary: summaryOf(columns, naming.remarks, leftOut),
   };
 }

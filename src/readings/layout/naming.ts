@@ -1,7 +1,9 @@
 import { InputError } from '../../errors.js';
 import { quote } from '../quote.js';
 import type { Source } from '../source.js';
+import { baseOfUnit } from '../values/units.js';
 import type { Column, Sample } from './column.js';
+import { isUnitCell, withoutSerials } from './headings.js';
 import { holdsText, type KeyColumns } from './key-columns.js';
 import { areQuantities, keyOf, STATION_NAMES, VALUE_NAMES } from './vocabulary.js';
 
@@ -27,7 +29,9 @@ function titleStations({ titles }: Sample, values: readonly Column[]): readonly 
   const standsOverValues = above?.every(
     (text, index) => text === '' || values.some((column) => column.index === index),
   );
-  return standsOverValues && areQuantities(values.map(({ name }) => name)) ? above : undefined;
+  const names = values.map(({ name }) => name);
+  const tellsRepeatsApart = new Set(names).size < names.length && new Set(above?.filter(Boolean)).size > 1;
+  return standsOverValues && (tellsRepeatsApart || areQuantities(names)) ? above : undefined;
 }
 
 function roleOf(
@@ -40,7 +44,12 @@ function roleOf(
   const measured = values.filter((column) => !holdsText(column));
   const isValue = measured.length <= 1 && values.some((column) => VALUE_NAMES.includes(column.key));
   const hasVariable = source.variable !== undefined || keys.variable !== undefined;
-  const namesVariables = !hasVariable && (sample.isRecord || areQuantities(measured.map(({ name }) => name)));
+  const areUnlike = (units: readonly string[]) => new Set(units.filter(isUnitCell)).size > 1;
+  const haveUnlikeUnits =
+    sample.units?.some((row) => areUnlike(measured.map(({ index }) => row[index] ?? ''))) ||
+    areUnlike(measured.map(({ texts }) => baseOfUnit(/(?<=\d ?)[^\d\s.,].*$/.exec(texts[0] ?? '')?.[0] ?? '')));
+  const namesVariables =
+    !hasVariable && (sample.isRecord || haveUnlikeUnits || areQuantities(measured.map(({ name }) => name)));
   const guess = hasTitle || isValue || namesVariables || (sample.isRecord && keys.variable) ? 'variables' : 'stations';
   if (keys.stations.length === 0 && (source.settings.columns ?? guess) === 'stations') return 'stations';
   // In line protocol the next line may well have more fields.
@@ -58,7 +67,7 @@ export function namingOf(values: readonly Column[], keys: KeyColumns, sample: Sa
   }
   const needsStation = keys.stations.length === 0 && role !== 'stations';
   const needsVariable = !keys.variable && !source.variable && role !== 'variables';
-  if (needsStation && !titles && source.name === undefined) {
+  if (needsStation && !titles && source.name === undefined && !source.settings.splitNames?.includes('<station>')) {
     throw new InputError('The station is missing. If it goes by another name, set --station-column.');
   }
   const remarks = [
@@ -77,7 +86,7 @@ export function namingOf(values: readonly Column[], keys: KeyColumns, sample: Sa
       role === 'stations' ? column.shortName : needsStation ? (titleOf(column) ?? source.name ?? '') : '',
     variableOf: (column) =>
       role === 'variables' || (role === 'value' && holdsText(column) && values.length > 1)
-        ? column.shortName
+        ? withoutSerials(column.shortName)
         : keys.variable
           ? ''
           : (source.variable ?? source.name ?? 'value'),

@@ -1,5 +1,5 @@
 import type { InputSettings } from '../settings.js';
-import { isNumeral } from '../values/numbers.js';
+import { isNumeral, isTruth } from '../values/numbers.js';
 import { type Column, findColumn, freeColumns, type Sample } from './column.js';
 import { holdsText, isCounter, type KeyColumns, valueByName } from './key-columns.js';
 import { isAggregate, isQuantity, roleByName } from './vocabulary.js';
@@ -8,14 +8,37 @@ import { isAggregate, isQuantity, roleByName } from './vocabulary.js';
 const isRowNumber = (column: Column) =>
   column.index === 0 && /^(?:n|nr|no|num|number|x)$/.test(column.key) && (column.name === 'No' || isCounter(column));
 
+/** Meters' and modems' numbers have more digits than readings do, and come again. */
+function holdsLongIds({ name, texts }: Column): boolean {
+  const { length } = texts[0] ?? '';
+  const areAlike = length >= 10 && texts.every((text) => text.length === length && /^\d+$/.test(text));
+  return (
+    areAlike && !isQuantity(name) && (length >= 15 || (texts.length >= 6 && new Set(texts).size * 3 <= texts.length))
+  );
+}
+
+/** One value with its unit in every row, such as a height of `2 m`, describes the sensor. */
+const holdsSetting = ({ name, texts }: Column) =>
+  texts.length > 2 &&
+  /^[\d.]+ ?\p{L}/u.test(texts[0]) &&
+  !isNumeral(texts[0]) &&
+  new Set(texts).size === 1 &&
+  !isQuantity(name);
+
+const isSwitch = ({ texts }: Column) => texts.length > 0 && texts.every(isTruth);
+
 /** Why a column holds no values, if it does not. */
 function otherRoleOf(column: Column, { isRecord }: Sample, { missing }: InputSettings): string | undefined {
   const { name, shortName, texts } = column;
   const isTag = isRecord && (name.startsWith('tags.') || (name === 'measurement' && holdsText(column)));
-  const role = isTag || isRowNumber(column) ? 'identifier' : roleByName(shortName);
+  if (column.level > 0) return 'outer field';
+  if (holdsSetting(column)) return 'text';
+  const role = isTag || isRowNumber(column) || holdsLongIds(column) ? 'identifier' : roleByName(shortName);
   // One record does not show what a field holds in the next.
   if (role || isRecord || !holdsText(column)) return role;
-  const isOutOfOrder = texts.every((text) => missing?.includes(text)) || (isQuantity(name) && texts.some(isNumeral));
+  const isOutOfOrder =
+    texts.every((text) => missing?.includes(text)) ||
+    (isQuantity(name) && texts.some((text) => isNumeral(text) || isTruth(text)));
   return isOutOfOrder ? undefined : 'text';
 }
 
@@ -33,14 +56,19 @@ export function guessValueColumns(
   for (const column of candidates.filter((other) => !wanted.includes(other))) {
     const isTotal =
       keys.stations.length === 0 && candidates.length > 2 && column === candidates.at(-1) && isAggregate(column.name);
-    column.role = isTotal ? 'total' : otherRoleOf(column, sample, settings);
+    const role = isTotal ? 'total' : otherRoleOf(column, sample, settings);
+    column.role = role === 'text' && keys.stations.length > 0 && isSwitch(column) ? undefined : role;
   }
   const free = freeColumns(columns);
   const beforeUnit = free.find(({ index }) => columns[index + 1]?.role === 'unit');
   if (keys.variable && keys.stations.length > 0 && beforeUnit) return [beforeUnit];
   if (free.length > 0 || keys.variable) return free;
   // A tracker reports nothing but its position, and a home sensor nothing but its state.
-  return candidates.filter(
-    (column) => (column.role === 'coordinate' && sample.isRecord) || (column.key === 'state' && !holdsText(column)),
+  const isState = (column: Column) => column.key === 'state' && (sample.isRecord || column.texts.some(isNumeral));
+  return [...candidates, ...columns.filter(({ key }) => key === 'status')].filter(
+    (column) =>
+      (column.role === 'coordinate' && sample.isRecord) ||
+      ((column.role === 'text' || /^stat(?:e|us)$/.test(column.key)) && isSwitch(column)) ||
+      isState(column),
   );
 }

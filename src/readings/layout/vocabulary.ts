@@ -27,7 +27,7 @@ export const STATION_NAMES = [
   ),
 ];
 /** Taken as the station only where nothing above is there. */
-export const WEAK_STATION_NAMES = listed('host hostname name city place entityid');
+export const WEAK_STATION_NAMES = listed('host hostname name city place entityid target');
 
 export const VARIABLE_NAMES = [
   ...withSuffixes('variable parameter pollutant metric', ['', 'name', 'desc', 'description']),
@@ -37,7 +37,7 @@ export const VARIABLE_NAMES = [
 ];
 /** Taken as the variable only beside a column of values. */
 export const WEAK_VARIABLE_NAMES = listed(
-  'measurement measure quantity channel signal type sensortype sensor name key',
+  'measurement measure quantity channel signal type sensortype sensor name key register obis',
 );
 
 export const VALUE_NAMES = listed(`
@@ -50,14 +50,14 @@ export const TIME_NAMES = listed(`
 export const TIME_WORD = /^(?:time|timestamp|date|datetime|ts|utc|gmt|epoch|unix|unixtime|datum|zeit|uhrzeit|at)$/;
 /** Times that are not the time of the reading, or are the end of its period. */
 export const SECONDARY_TIME_WORD =
-  /^(?:end|ende|fin|stop|to|last|updated|modified|received|created|inserted|ingested|result)$/;
+  /^(?:end|ende|fin|stop|to|tot|bis|last|updated|modified|received|created|inserted|ingested|result)$/;
 
 export const TIME_PART_NAMES = {
-  year: listed('year yr yyyy yy jahr ano annee anno 年'),
+  year: listed('year yr yyyy yy yearrtm jahr ano annee anno 年'),
   month: listed('month mo mon mm monat mes mois mese 月'),
   day: listed('day dy da dd tag dia jour giorno 日'),
-  dayOfYear: listed('doy dayofyear yday julianday jday'),
-  hour: listed('hour hr hh hhmm hrmn hourending he stunde hora heure ora 时 小时'),
+  dayOfYear: listed('doy dayofyear yday julianday jday jd jdayrtm dayrtm'),
+  hour: listed('hour hr hh hhmm hrmn hourminute hourminutertm hourending he stunde hora heure ora 时 小时'),
   minute: listed('minute min mi mn minuto 分'),
   second: listed('second sec ss 秒'),
 } as const;
@@ -65,11 +65,11 @@ export const TIME_PART_NAMES = {
 export const LONGITUDE = /^(?:lon|long|lng|longitude|longitud|经度)$/;
 export const LATITUDE = /^(?:lat|latitude|latitud|纬度)$/;
 const COORDINATE = /^(?:alt|altitude|elev|elevation|easting|northing|coordinates)$/;
-export const UNIT = /^(?:units?|uom|einheit|unite|unidad|单位)$/;
-const IDENTIFIER_END = /^(?:id|ids|code|cd|nr|num|number|uuid|serial|version|zip|fips|name)$/;
+export const UNIT = /^(?:units?|uom|einheit|eenheid|unite|unidad|单位)$/;
+const IDENTIFIER_END = /^(?:id|ids|code|cd|nr|num|number|uuid|serial|version|zip|fips|name|eui|ean)$/;
 const BOOKKEEPING = new Set([
   ...listed(`
-    index idx row rownum record seq sequence counter entry poc mdl uncertainty obscount observationcount percentcomplete
+    ean mpan mprn nmi imei iccid indexlevel0 index idx row rownum record seq sequence counter entry poc mdl uncertainty obscount observationcount percentcomplete
     time mdate week weekday dayofweek doy dayofyear quarter timezone tz utcoffset interval location label source provider country
     state county region city comment comments note notes method attribution eor provincia municipio table 序号`),
   ...STATION_NAMES,
@@ -97,7 +97,9 @@ const QUANTITY = new RegExp(
     temp temperatur[ae]? dewp dewpoint rh hum humidity feuchte luftfeuchte pres pressure luftdruck rain rainfall precip
     nmhc c6h6 atmp wtmp prcp tmax tmin tavg wdir wspd gust gst
     precipitation wind ws wd windspeed radiation noise voltage current power energy kwh load flow speed occupancy volume
-    level discharge ph turbidity conductivity moisture battery rssi vibration 温度 湿度 气压`).join('|')})$`,
+    level discharge ph turbidity conductivity moisture battery rssi vibration illuminance lux motion presence occupied 温度 湿度 气压`).join(
+    '|',
+  )})$`,
 );
 
 function quantityOf(name: string): string | undefined {

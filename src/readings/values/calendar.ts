@@ -28,12 +28,12 @@ function monthNamed(name: string): number {
   return MONTHS.findIndex((month) => month.toLowerCase().startsWith(name.toLowerCase())) + 1;
 }
 
-function ordinalDate(year: number, dayOfYear: number): number[] {
+export function ordinalDate(year: number, dayOfYear: number): WrittenTime['date'] {
   const date = new Date(Date.UTC(year, 0, dayOfYear));
   return [year, date.getUTCFullYear() === year ? date.getUTCMonth() + 1 : 0, date.getUTCDate()];
 }
 
-type DateForm = readonly [pattern: RegExp, order?: (first: string, second: string, third: string) => number[]];
+type DateForm = readonly [pattern: RegExp, order?: (first: string, second: string, third: string) => readonly number[]];
 
 const DATE_FORMS: readonly DateForm[] = [
   [/^([1-9]\d{3})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)(?!\d)日?/, (y, m, d) => [+y, +m, +d]],
@@ -42,6 +42,10 @@ const DATE_FORMS: readonly DateForm[] = [
   [/^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})\.?,?[-/ ]?(\d{4}|\d\d)(?!\d)/i, (d, m, y) => [+y, monthNamed(m), +d]],
   [/^([a-z]{3,9})\.?[-/ ](\d\d?)(?:st|nd|rd|th)?,?[-/ ](\d{4})(?!\d)/i, (m, d, y) => [+y, monthNamed(m), +d]],
   [/^(\d{4})[-/ ]([a-z]{3,9})[-/ ](\d\d?)(?!\d)/i, (y, m, d) => [+y, monthNamed(m), +d]],
+  // Spaces and colons need the whole year, which a time of day or a row of numbers does not have.
+  [/^((?:19|20)\d\d)[ :_](\d\d?)[ :_](\d\d?)(?!\d)/, (y, m, d) => [+y, +m, +d]],
+  [/^(\d\d?)[ :_](\d\d?)[ :_]((?:19|20)\d\d)(?!\d)/],
+  [/^((?:19|20)\d\d)(?:[/:]|[. ]?(?=\d{3}[ T_:]\d))(\d{3})()(?!\d)/, (y, dayOfYear) => ordinalDate(+y, +dayOfYear)],
   [/^([1-9]\d{3})-(\d{3})()(?!\d)/, (y, dayOfYear) => ordinalDate(+y, +dayOfYear)],
   [/^([1-9]\d{3})[-/](\d\d)()$/, (y, m) => [+y, +m, 1]],
 ];
@@ -52,9 +56,21 @@ const CLOCK =
 /** The end of a period such as `00:00 - 01:00`, which is read as its start. */
 const PERIOD_END = /(?<=:\d\d\S{0,10})(?: (?:-|–|to) \d.*|\/\d{4}-.*)$/;
 
+/** As C and Java print it: `May 14 09:30:00 CEST 2024`. */
+const YEAR_LAST = /^([a-z]{3} \d\d?) (\d\d:\d\d\S*(?: \S+)?) (\d{4})$/i;
+
+/** Puts `930` and `09 30 00` into the usual form. Dashes must part all three, or they would start an offset. */
+const withColons = (text: string) =>
+  text.includes(':')
+    ? text
+    : text
+        .replace(/^\d{3}(?:\d\d)?$/, '0$&')
+        .replace(/^(\d\d?)([ _-])(\d\d)\2(\d\d)(?!\d)/, '$1:$3:$4')
+        .replace(/^(\d\d?)[ _](\d\d)$/, '$1:$2');
+
 function parseClock(text: string): Pick<WrittenTime, 'timeOfDayMs' | 'offsetMs'> | undefined {
   if (text === '' || text === 'Z') return { timeOfDayMs: 0, offsetMs: text === 'Z' ? 0 : undefined };
-  const match = CLOCK.exec(text);
+  const match = CLOCK.exec(withColons(text));
   // 1.50 is more likely an hour and a half than ten to two.
   if (!match || /^\d\d?\.\d\d$/.test(text)) return undefined;
   const [, hours, minutes = 0, seconds = 0, fraction = '', half, zone] = match;
@@ -71,11 +87,13 @@ function parseClock(text: string): Pick<WrittenTime, 'timeOfDayMs' | 'offsetMs'>
 export function parseWrittenTime(written: string): WrittenTime | undefined {
   if (written.length > 100) return undefined;
   const spaced = written.replace(/\s+/g, ' ').replace(WEEKDAY, '');
-  const text = spaced.length > 20 ? spaced.replace(PERIOD_END, '') : spaced;
+  const text = spaced.length > 20 ? spaced.replace(PERIOD_END, '').replace(YEAR_LAST, '$1 $3 $2') : spaced;
   for (const [pattern, order] of DATE_FORMS) {
     const match = pattern.exec(text);
     if (!match) continue;
-    const clock = parseClock(text.slice(match[0].length).replace(/^(?:,? (?:at )?|[T_:])/i, ''));
+    const clock = parseClock(
+      text.slice(match[0].length).replace(/^(?:,? (?:at |- )?|[T_:]|-(?=\d\d[:-]\d\d[:-]))/i, ''),
+    );
     if (!clock) return undefined;
     const [first, second, third] = order ? order(match[1], match[2], match[3]) : match.slice(1).map(Number);
     const { timeOfDayMs, offsetMs } = clock;

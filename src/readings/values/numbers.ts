@@ -2,30 +2,42 @@ import { Ambiguity, type Conventions } from '../ambiguity.js';
 import { MAX_VALUE } from '../batch.js';
 import { withoutFullWidth } from '../names.js';
 import { quote } from '../quote.js';
+import { mayBeCode } from './codes.js';
+import { isUnit } from './units.js';
 
 const MISSING =
   /^(?:|[-–—.?*/_]+|#?n[./]?a\.?|[+-]?nan|nat|null|none|nil|n[./]?d\.?|no ?data|mm|missing|unavailable|unknown|undefined|\\n|<na>|#(?:value!|div\/0!|nv))$/i;
 const SENTINELS = [-999, -999.9, -999.99, -999.999, -9999, -9999.9, -9999.99, -99_999, -999_999];
-/** Some networks use these for no reading, and others could measure them. */
-const SUSPECTS = /^(?:-99(?:[.,][09]+)?|-200(?:[.,]0+)?|9{3,6}(?:[.,][09]+)?)$/;
 const PLAIN = /^[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?$/i;
 /** One mark before three digits: a fraction, or thousands. */
 const EITHER = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 const GROUPED = /^[+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?$/;
+/** A number with a limit's sign before it, or a unit after it. */
+const REMARKED = /^([<>≤≥]=?)?\s?([+-]?[.,]?\d(?:[\d.,'’]|\s(?=\d)|e[+-]?(?=\d))*)\s?([^\d\s].{0,11})?$/;
+const TRUTHS = new Map(Object.entries({ true: 1, false: 0, on: 1, off: 0, open: 1, closed: 0 }));
 const POWERS = Array.from({ length: 16 }, (_, exponent) => Number(`1e${exponent}`));
 const [COMMA, MINUS, POINT, ZERO] = Buffer.from(',-.0');
 
-/** A numeral in ASCII, with its minus in front. */
+/** A numeral in ASCII, with its minus in front, and without the apostrophe that guards it in a spreadsheet. */
 const inAscii = (text: string) =>
   withoutFullWidth(text)
     .replace('\u2212', '-')
+    .replace(/^'(?=[-+.\d])/, '')
     .replace(/^(\d[\d.,]*)-$/, '-$1');
 export const isMissing = (text: string) => MISSING.test(text);
 export const isNumeral = (text: string) => PLAIN.test(inAscii(text)) || GROUPED.test(inAscii(text));
+export const isTruth = (text: string) => text.length <= 6 && TRUTHS.has(text.toLowerCase());
+
+function partsOf(text: string): { limit: string; numeral: string; unit: string } {
+  const [, limit = '', numeral = text, unit = ''] = (text.length < 50 && REMARKED.exec(text)) || [];
+  return { limit, numeral, unit };
+}
 
 /** Whether text is a number, or one with a remark, such as `<0.5`, `(3)` or `12 ppb`. */
 export const isNumberLike = (text: string) =>
-  isNumeral(text) || /^[<>≤≥(~]? ?-?\d[\d.,]*(?:[)*#]| ?[%°].?| [\p{L}/³]{1,6})?$/u.test(text);
+  isNumeral(text) ||
+  isUnit(partsOf(inAscii(text)).unit) ||
+  /^[<>≤≥(~]? ?-?\d[\d.,]*(?:[)*#]| ?[%°].?| [\p{L}/³]{1,6})?$/u.test(text);
 
 /** The decimal mark that a numeral proves, if any. */
 function decimalOf(text: string): Conventions['decimal'] {
@@ -45,6 +57,10 @@ export interface NumberOptions {
 /** Reads values. It gives NaN for no value, and then `cause` is empty if the cell says so, and else names the fault. */
 export class NumberReader {
   cause = '';
+  /** The unit that followed the last value read from text, if any. */
+  unit = '';
+  /** Words that follow the numbers of the sample, and are taken as units. */
+  private readonly ownUnits = new Set<string>();
   private readonly words: ReadonlySet<string>;
   private readonly sentinels: readonly number[];
   /** Values outside this range need no comparison with the sentinels. */
@@ -65,18 +81,29 @@ export class NumberReader {
 
   /** Points out a value of a sample that looks like a sentinel and comes too often to be chance. */
   noticeSuspects(texts: readonly string[]): void {
-    const suspects = this.options.missing ? [] : texts.filter((text) => SUSPECTS.test(text));
+    const suspects = this.options.missing
+      ? []
+      : texts
+          .map((text) => Number(text.replace(',', '.')))
+          .filter((value) => mayBeCode(value) && value !== 99 && !this.isSentinel(value));
     if (suspects.length < Math.max(2, texts.length / 500)) return;
-    const written = new Set(suspects.map((text) => Number(text.replace(',', '.'))));
+    const written = new Set(suspects);
     this.notice(
       `Some values look like marks of no reading, and are kept. To drop them, set --missing=${[...written]}.`,
     );
   }
 
+  /** Takes a word as a unit if it follows most numbers in a column's sample. */
+  learnUnit(texts: readonly string[]): void {
+    const { unit } = partsOf(texts[0] ?? '');
+    const isShared = (text: string) => text.endsWith(` ${unit}`);
+    if (unit && new Set(texts).size > 2 && texts.filter(isShared).length * 2 > texts.length) this.ownUnits.add(unit);
+  }
+
   /** Settles the decimal mark from a sample of cells, by majority. */
   learn(texts: readonly string[], separator: string | undefined): void {
     if (this.conventions.decimal) return;
-    const marks = texts.filter((text) => /[.,]/.test(text)).map((text) => decimalOf(inAscii(text)));
+    const marks = texts.filter((text) => /[.,]/.test(text)).map((text) => decimalOf(partsOf(inAscii(text)).numeral));
     const commas = marks.filter((mark) => mark === 'comma').length;
     const points = marks.filter((mark) => mark === 'point').length;
     if (commas + points > 0) this.adopt(commas > points ? 'comma' : 'point');
@@ -112,8 +139,10 @@ export class NumberReader {
 
   read(written: string): number {
     this.cause = '';
+    this.unit = '';
     if (this.meansMissing(written)) return Number.NaN;
-    const value = this.parse(inAscii(written));
+    let value = this.parse(inAscii(written));
+    if (Number.isNaN(value)) value = this.parseRemarked(inAscii(written));
     if (this.isSentinel(value)) {
       if (!this.options.missing) this.notice(`${value} is read as a missing value. To keep it, set --missing none.`);
       return Number.NaN;
@@ -152,6 +181,20 @@ export class NumberReader {
     const [, group, fraction = mark] = (this.options.isGrouped && GROUPED.exec(text)) || [];
     if (group && group !== mark && fraction === mark) return Number(text.replaceAll(group, '').replace(',', '.'));
     return PLAIN.test(text) && other === '.' ? Number(text) : Number.NaN;
+  }
+
+  private parseRemarked(text: string): number {
+    if (isTruth(text)) return TRUTHS.get(text.toLowerCase()) ?? Number.NaN;
+    const { limit, numeral, unit } = partsOf(text);
+    if (numeral === text || (unit && !isUnit(unit) && !this.ownUnits.has(unit))) return Number.NaN;
+    const value = this.parse(numeral);
+    this.unit = unit;
+    if (!limit || Number.isNaN(value)) return value;
+    const isHalved = /[<≤]/.test(limit) && value > 0;
+    this.notice(
+      `A value beyond a limit counts as ${isHalved ? 'half of it' : 'the limit'}, as in ${quote(text)}. To drop it, add it to --missing.`,
+    );
+    return isHalved ? value / 2 : value;
   }
 
   private settleDecimal(text: string): void {

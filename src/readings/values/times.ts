@@ -1,8 +1,9 @@
-import { InputError } from '../../errors.js';
-import { Ambiguity, type Conventions } from '../ambiguity.js';
+import { Ambiguity, type Conventions, OtherDateOrder } from '../ambiguity.js';
 import { quote } from '../quote.js';
 import type { InputSettings } from '../settings.js';
 import { dayStartMs, MONTHS, parseWrittenTime, type WrittenTime, ZONE_NAME } from './calendar.js';
+import { type DateOrder, dayInOrder, ORDER_NAMES, WrittenDates } from './date-order.js';
+import { parserOfFormat, type TimeParser } from './time-format.js';
 import { type Zone, zoneNamed } from './zone.js';
 
 /** The end of the year 9999, past which ISO 8601 needs another form. */
@@ -12,7 +13,7 @@ const SPREADSHEET_EPOCH = 25_569;
 const NUMERAL = /^-?\d+(?:[.,]\d+)?(?:e\+?\d+)?$/i;
 const DIGITS = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:(?:[01]\d|2[0-4])(?:[0-5]\d){0,2})?$/;
 
-type TimeSettings = Pick<InputSettings, 'timezone' | 'timeUnit'>;
+type TimeSettings = Pick<InputSettings, 'timezone' | 'timeUnit' | 'timeFormat'>;
 
 /** Whole milliseconds in a count whose last `finerDigits` are finer than that. */
 function millisecondsOf(text: string, count: number, finerDigits: number): number {
@@ -25,9 +26,16 @@ function millisecondsOf(text: string, count: number, finerDigits: number): numbe
 /** Takes a date that does not exist in the order of those before it. */
 function refuseOtherOrder({ date: [first, second, year], isOrdered }: WrittenTime, text: string): void {
   if (isOrdered || Number.isNaN(dayStartMs(year, Math.min(first, second), Math.max(first, second)))) return;
-  throw new InputError(
+  throw new OtherDateOrder(
     `${quote(text)} has its day and month in another order than other dates. Set --date-order to skip those that differ.`,
   );
+}
+
+/** The order that one date shows, if any. */
+function orderShownBy({ date, isDotted }: WrittenTime): DateOrder | undefined {
+  const [dmy, mdy, ymd] = (['dmy', 'mdy', 'ymd'] as const).map((order) => !Number.isNaN(dayInOrder(date, order)));
+  if (dmy) return !mdy || isDotted ? 'dmy' : undefined;
+  return mdy ? 'mdy' : ymd && date[0] > 31 ? 'ymd' : undefined;
 }
 
 /** Reads times in any written form. Where it gives NaN, `cause` says why. */
@@ -37,6 +45,7 @@ export class TimeReader {
   repeatMs = 0;
   hasReadLocalTime = false;
   private readonly zone: Zone;
+  private readonly parseFormat: TimeParser | undefined;
   unit: InputSettings['timeUnit'];
 
   constructor(
@@ -46,21 +55,35 @@ export class TimeReader {
   ) {
     this.zone = zoneNamed(settings.timezone ?? 'UTC');
     this.unit = settings.timeUnit;
+    this.parseFormat = settings.timeFormat === undefined ? undefined : parserOfFormat(settings.timeFormat);
   }
 
   /** Settles from a sample what single values leave open. */
   learn(texts: readonly string[]): void {
+    if (this.parseFormat) return;
     const numerals = texts.filter((text) => NUMERAL.test(text));
     if (numerals.length > 1 && numerals.every((text) => DIGITS.test(text))) this.unit ??= 'digits';
-    for (const text of texts) {
-      if (this.conventions.dateOrder) return;
+    if (this.conventions.dateOrder) return;
+    const dates = new WrittenDates();
+    let guess: [order: DateOrder, example: string] | undefined;
+    for (const text of new Set(texts)) {
       const written = parseWrittenTime(text);
-      if (written && !written.isOrdered) this.learnOrder(written, text);
+      if (!written || written.isOrdered) continue;
+      dates.add(written);
+      const order = orderShownBy(written);
+      if (order) guess ??= [order, text];
     }
+    const rival = guess && dates.rivalOf(guess[0]);
+    if (guess) this.adopt(rival?.isSure ? rival.order : guess[0], guess[1]);
   }
 
   read(text: string): number {
     this.repeatMs = 0;
+    if (this.parseFormat && text) {
+      const written = this.parseFormat(text);
+      if (written) return this.instantOf(written, text);
+      return this.fail(`${quote(text)} does not fit --time-format ${quote(this.settings.timeFormat ?? '')}.`);
+    }
     // Ten digits alone are taken as seconds, although 2024013123 could be an hour.
     const isDigits = this.unit ? this.unit === 'digits' : text.length !== 10 && DIGITS.test(text);
     if (!isDigits && NUMERAL.test(text)) return this.readNumber(text);
@@ -69,9 +92,12 @@ export class TimeReader {
       if (this.settings.timezone) return this.read(text.replace(ZONE_NAME, ''));
       return this.fail(`The zone in ${quote(text)} is unknown, or one of several with that name. Set --timezone.`);
     }
-    if (!written) {
-      return this.fail(text ? `${quote(text)} is not a time such as 2024-01-31T23:00:00Z.` : 'The time is missing.');
-    }
+    if (written) return this.instantOf(written, text);
+    if (!text) return this.fail('The time is missing.');
+    return this.fail(`${quote(text)} is not a time such as 2024-01-31T23:00:00Z. If it is one, set --time-format.`);
+  }
+
+  private instantOf(written: WrittenTime, text: string): number {
     const wallMs = this.dayOf(written, text) + written.timeOfDayMs;
     if (Number.isNaN(wallMs)) {
       if (this.conventions.needsOneOrder) refuseOtherOrder(written, text);
@@ -90,6 +116,11 @@ export class TimeReader {
     }
     if (this.unit === 'excel' && count > 0 && count < 1e6) {
       return this.fromWall(Math.round((count - SPREADSHEET_EPOCH) * 86_400) * 1000, text);
+    }
+    if (!this.unit && /^(?:19|20)\d\d[0-3]\d\d$/.test(text)) {
+      return this.fail(
+        `The time ${quote(text)} may be a year and its day. If so, set --time-format %Y%j, else --time-unit.`,
+      );
     }
     if (!this.unit && count < 1e8) {
       return this.fail(`The time ${quote(text)} has no clear unit. Set --time-unit to s, ms or, for days, excel.`);
@@ -114,23 +145,19 @@ export class TimeReader {
     );
   }
 
-  private learnOrder({ date: [first, second, year], isDotted }: WrittenTime, text: string): void {
-    const isDayFirst = !Number.isNaN(dayStartMs(year, second, first));
-    const isMonthFirst = !Number.isNaN(dayStartMs(year, first, second));
-    if (isDayFirst === isMonthFirst && !(isDayFirst && isDotted)) return;
-    this.conventions.dateOrder = isDayFirst ? 'dmy' : 'mdy';
-    const order = isDayFirst ? 'day, month, year' : 'month, day, year';
-    this.notice(`Dates are read as ${order}, as in ${quote(text)}. If not, set --date-order.`);
+  private adopt(order: DateOrder | undefined, example: string): void {
+    if (!order) return;
+    this.conventions.dateOrder = order;
+    this.notice(`Dates are read as ${ORDER_NAMES[order]}, as in ${quote(example)}. If not, set --date-order.`);
   }
 
   private dayOf(written: WrittenTime, text: string): number {
     const [first, second, third] = written.date;
     if (written.isOrdered) return dayStartMs(first, second, third);
-    if (!this.conventions.dateOrder) this.learnOrder(written, text);
-    const { dateOrder, isSearching } = this.conventions;
-    if (dateOrder === 'ymd') return dayStartMs(first, second, third);
-    if (dateOrder === 'mdy') return dayStartMs(third, first, second);
-    const dayMs = dayStartMs(third, second, first);
+    if (!this.conventions.dateOrder) this.adopt(orderShownBy(written), text);
+    const { dateOrder, isSearching, dates } = this.conventions;
+    if (dateOrder) dates?.[dateOrder].add(written);
+    const dayMs = dayInOrder(written.date, dateOrder ?? 'dmy');
     if (dateOrder || isSearching || first === second || Number.isNaN(dayMs)) return dayMs;
     const meanings = `${first} ${MONTHS[second - 1]} or ${second} ${MONTHS[first - 1]}`;
     throw new Ambiguity(`${quote(text)} could be ${meanings}. Set --date-order dmy or mdy.`, 'dateOrder');

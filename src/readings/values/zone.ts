@@ -28,7 +28,10 @@ const ABBREVIATIONS = new Map(
 /** The offset that follows a time, which unlike a zone's name may be an abbreviation such as `CEST`. */
 export function parseTimeOffset(text: string): number | undefined {
   const hours = ABBREVIATIONS.get(text);
-  return hours === undefined ? parseOffset(text) : hours * 3_600_000;
+  // In `CEST+0200` the number says what the name does.
+  return hours === undefined
+    ? parseOffset(text.replace(/^(?:[A-Z]{3,4} ?|Z)(?=[+-]\d\d:?\d\d$)/, ''))
+    : hours * 3_600_000;
 }
 
 /** Reads `Z`, `UTC`, `+08`, `-0330` or `GMT+1` as milliseconds ahead of UTC. */

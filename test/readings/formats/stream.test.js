@@ -31,7 +31,6 @@ describe.each([false, true])('a bad line is reported and the rest is read (live:
   it.each([
     [json('c').slice(0, -9), 'not valid JSON'],
     [json('c', '"variable":"x","value":"high"'), 'not a number'],
-    [json('c', '"variable":"x","value":true'), 'not a number'],
     [json('c', '"variable":"x","value":1e99'), 'beyond'],
     [json('c', '"variable":"x","value":{"a":[]}'), 'no value'],
     [json('c', '"variable":"x"'), 'no value'],

@@ -18,6 +18,13 @@ it.each([
   ['1,234', 'point', 1234],
   ['1,234', 'comma', 1.234],
   ['1.234', 'comma', 1234],
+  ['<0.5', undefined, 0.25],
+  ['< 0,2', undefined, 0.1],
+  ['>200', undefined, 200],
+  ['12 ppb', undefined, 12],
+  ['-3,5°C', undefined, -3.5],
+  ["'-0.7", undefined, -0.7],
+  ['TRUE', undefined, 1],
   ['-99', undefined, -99],
   ['-998', undefined, -998],
 ])('reads %s with decimal %s', (text, decimal, value) => expect(readerOf(decimal).read(text)).toBe(value));
@@ -30,7 +37,7 @@ it.each(['', 'NA', 'n/a', '#N/A', 'NaN', 'null', '-', '--', 'No data', '-999', '
   },
 );
 
-it.each(['<0.5', '0x10', 'Infinity', '1e31', '1.2.3', '3,5', '12 ppb'])('names the fault in %j', (text) => {
+it.each(['<', '0x10', 'Infinity', '1e31', '1.2.3', '3,5', '12 Main'])('names the fault in %j', (text) => {
   const reader = readerOf('point');
   expect(reader.read(text)).toBeNaN();
   expect(reader.cause).toContain(text);

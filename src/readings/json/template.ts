@@ -1,7 +1,7 @@
 import { Cells } from '../cells.js';
+import type { Fields } from '../formats/records.js';
 import type { RowDecoder } from '../rows.js';
 import { isSame } from '../stored-cells.js';
-import type { Fields } from './records.js';
 
 const [QUOTE, BACKSLASH, MINUS, POINT, ZERO, SPACE] = Buffer.from('"\\-.0 ');
 const WORDS = ['null', 'true', 'false'].map((word) => Buffer.from(word));

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { JsonTemplate } from '../../../src/readings/formats/json-template.js';
+import { JsonTemplate } from '../../../src/readings/json/template.js';
 
 const TEXT = '{"time":"2024-03-15T00:00:00Z", "device":{"id":"a-1"},"value":-12.5,"note":null}';
 const template = JsonTemplate.of(TEXT, { names: ['time', 'device.id', 'value', 'note'], texts: [] });
