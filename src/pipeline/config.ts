@@ -4,6 +4,7 @@ import { isAbsolute } from 'node:path';
 import { glob, isDynamicPattern } from 'tinyglobby';
 import type { z } from 'zod';
 import { InputError, messageOf } from '../errors.js';
+import { Transcoder } from '../readings/encoding.js';
 import { checkOptions, kebabCase } from '../setting.js';
 import type { Config } from './settings.js';
 
@@ -37,8 +38,8 @@ export async function loadConfig<Groups extends Record<string, z.ZodRawShape>>(
 /** The file's values, by the settings' own names. */
 async function readPipeline(path: string, known: readonly string[]): Promise<Record<string, unknown>> {
   const { parse } = await import('yaml');
-  const document: unknown = await readFile(path, 'utf8')
-    .then((text) => parse(text, { logLevel: 'error' }))
+  const document: unknown = await readFile(path)
+    .then((bytes) => parse(new Transcoder(undefined, () => {}).write(bytes, true).toString(), { logLevel: 'error' }))
     .catch((error) => {
       throw new InputError(`${path}: ${messageOf(error).split('\n')[0].replace(/:$/, '')}.`);
     });
