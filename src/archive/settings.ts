@@ -1,6 +1,4 @@
 import { methodSettings } from '../methods/settings.js';
-import { logSettings } from '../monitoring/log.js';
-import { inputSettings } from '../readings/settings.js';
 import { choice, duration, integer, type Settings, text } from '../setting.js';
 
 export const DEFAULT_LIMIT = 1_000_000;
@@ -46,19 +44,3 @@ export const searchSettings = {
   cut: integer(1).optional().describe('compare only this many leading bits of codes learnt from tags'),
 };
 export type SearchSettings = Settings<typeof searchSettings>;
-
-const { network, timezone, dateOrder, encoding, separator, decimal, missing } = inputSettings;
-
-/** The settings of `similar`, under the headings of its help. */
-export const similarGroups = {
-  Query: {
-    archive: text('DIR').describe('the folder that "run --archive" wrote'),
-    station: text('NAME').optional().describe('the station to match, unless curve files are named'),
-    network: network.describe("the station's network, if several have that name"),
-    at: text('TIME').optional().describe("match the station's first window that holds this time (default: its last)"),
-    ...querySettings,
-  },
-  Search: searchSettings,
-  Output: logSettings,
-  Input: { timezone, dateOrder, encoding, separator, decimal, missing },
-};

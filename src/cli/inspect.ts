@@ -1,9 +1,9 @@
 import { openInputs } from '../connectors/files/inputs.js';
 import { inspectFiles } from '../connectors/files/inspection.js';
-import { print, printRecords } from '../connectors/output.js';
-import type { InspectConfig } from '../pipeline/settings.js';
 import { readingsOf } from '../readings/collect.js';
 import { describeInspection } from './inspection-text.js';
+import { print, printRecords } from './print.js';
+import type { InspectConfig } from './settings.js';
 import { startRuntime } from './signals.js';
 
 /** `curvestream inspect`: a description on a terminal, else one line of JSON. */

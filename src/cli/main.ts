@@ -1,12 +1,13 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { similarGroups } from '../archive/settings.js';
 import { InputError, messageOf } from '../errors.js';
-import { compareGroups, demoGroups, fitGroups, inspectGroups, replayGroups, runGroups } from '../pipeline/settings.js';
+import { runGroups } from '../pipeline/settings.js';
 import { printable } from '../terminal-text.js';
 import { configure } from './command.js';
 import { printMethods } from './methods.js';
+import { printerFor } from './print.js';
+import { compareGroups, demoGroups, fitGroups, inspectGroups, replayGroups, similarGroups } from './settings.js';
 import { startRuntime } from './signals.js';
 
 // Each command's code is imported when it runs, so that none pays for TensorFlow or Kafka without needing them.
@@ -17,7 +18,7 @@ const command = (usage: string, summary: string) => program.command(usage).descr
 
 configure(command('demo', 'cluster a simulated network, live'), demoGroups, async (config) => {
   const runtime = await startRuntime(config);
-  await (await import('../pipeline/demo.js')).demo(config, runtime);
+  await (await import('./demo.js')).demo(config, runtime);
 });
 
 configure(
@@ -25,7 +26,7 @@ configure(
   runGroups,
   async (config) => {
     const runtime = await startRuntime(config);
-    await (await import('../pipeline/run.js')).run(config, runtime);
+    await (await import('../pipeline/run.js')).run(config, runtime, printerFor(config));
     runtime.events.complete();
   },
 );
@@ -34,7 +35,7 @@ configure(
   command('fit [tables...]', 'cluster curve tables, one per variable: id,[label,]t1,t2,...'),
   fitGroups,
   async (config) => {
-    await (await import('../pipeline/fit.js')).fit(config, await startRuntime(config, { stopsCleanly: false }));
+    await (await import('./fit.js')).fit(config, await startRuntime(config, { stopsCleanly: false }));
   },
 );
 
@@ -43,7 +44,7 @@ configure(
   compareGroups,
   async (config) => {
     const runtime = await startRuntime(config, { stopsCleanly: false });
-    await (await import('../pipeline/compare/compare.js')).compare(config, runtime);
+    await (await import('./compare/compare.js')).compare(config, runtime);
   },
 );
 
@@ -55,7 +56,8 @@ configure(
   command('replay [inputs...]', 'send files, or - for standard input, to a Kafka topic'),
   replayGroups,
   async (config) => {
-    await (await import('./replay.js')).replay(config.inputs, config);
+    const runtime = await startRuntime(config);
+    await (await import('./replay.js')).replay(config, runtime);
   },
 );
 
@@ -63,7 +65,7 @@ configure(
   command('similar [tables...]', "find archived windows like a station's, or like the curves of [VARIABLE=]FILE..."),
   similarGroups,
   async (config) => {
-    await (await import('../pipeline/similar.js')).similar(config, await startRuntime(config, { stopsCleanly: false }));
+    await (await import('./similar.js')).similar(config, await startRuntime(config, { stopsCleanly: false }));
   },
 );
 

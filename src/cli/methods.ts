@@ -1,8 +1,8 @@
-import { print } from '../connectors/output.js';
 import { listMethods } from '../methods/registry.js';
 import { kebabCase } from '../setting.js';
 import { alignColumns } from '../terminal-text.js';
 import { defaultOf, metadataOf } from './command.js';
+import { print } from './print.js';
 
 /** Prints every method: a table on a terminal, else one line of JSON. */
 export async function printMethods(asJson: boolean): Promise<void> {

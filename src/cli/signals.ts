@@ -1,5 +1,5 @@
 import { createLog } from '../monitoring/log.js';
-import type { Runtime } from '../pipeline/runtime.js';
+import type { Runtime } from '../monitoring/runtime.js';
 
 /** The runtime of a command. The first SIGINT or SIGTERM asks it to stop cleanly; a later one ends the process. */
 export async function startRuntime({ logLevel }: { logLevel: string }, { stopsCleanly = true } = {}): Promise<Runtime> {
@@ -16,6 +16,6 @@ export async function startRuntime({ logLevel }: { logLevel: string }, { stopsCl
       stop.abort();
     });
   }
-  const { Runtime } = await import('../pipeline/runtime.js');
+  const { Runtime } = await import('../monitoring/runtime.js');
   return new Runtime(log, stop.signal);
 }

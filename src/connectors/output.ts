@@ -1,21 +1,16 @@
 import { open, truncate } from 'node:fs/promises';
 import { InputError, messageOf } from '../errors.js';
-import { type Settings, text } from '../setting.js';
-import { CLEAR_LINE } from '../terminal-text.js';
-import type { Clustering } from '../tracking/clustering.js';
-import { recordSettings, recordsOf } from '../tracking/output.js';
-import { tableOf } from './table.js';
+import { type Result, recordsIn } from '../network/unit.js';
+import { text } from '../setting.js';
+import { type RecordSettings, recordSettings } from '../tracking/output.js';
 
 export const outputSettings = {
   output: text('FILE').optional().describe('write NDJSON here instead of to standard output'),
   ...recordSettings,
 };
 
-export interface Output {
-  /** Resolves once the operating system has taken the records, so a slow reader slows the pipeline. */
-  write(clustering: Clustering): Promise<void>;
-  close(): Promise<void>;
-}
+/** Resolves once a result's records have been taken, so a slow reader slows the pipeline. */
+export type Publish = (result: Result) => Promise<void>;
 
 const CHUNK_LENGTH = 1 << 16;
 
@@ -31,30 +26,17 @@ export function* ndjsonChunks(records: Iterable<object>): Generator<string> {
   if (chunk) yield chunk;
 }
 
-export function print(text: string): Promise<void> {
-  return new Promise((resolve, reject) => process.stdout.write(text, (error) => (error ? reject(error) : resolve())));
-}
+/** The file that `--output` names, if any. */
+export const outputFile = ({ output }: { output?: string }) => (output === '-' ? undefined : output);
 
-export async function printRecords(records: Iterable<object>): Promise<void> {
-  for (const chunk of ndjsonChunks(records)) await print(chunk);
-}
-
-/** A file is replaced, but for its first `keptBytes`. */
-export async function openOutput(settings: Settings<typeof outputSettings>, keptBytes = 0): Promise<Output> {
-  const { output: path } = settings;
-  if (path === undefined || path === '-') {
-    const write = (clustering: Clustering) =>
-      process.stdout.isTTY ? print(CLEAR_LINE + tableOf(clustering)) : printRecords(recordsOf(clustering, settings));
-    return { write, close: async () => {} };
-  }
+/** The file is replaced, but for its first `keptBytes`. */
+export async function openOutput(path: string, extras: RecordSettings, keptBytes = 0) {
   if (keptBytes > 0) await truncate(path, keptBytes);
   const file = await open(path, keptBytes > 0 ? 'a' : 'w').catch((error) => {
     throw new InputError(`Cannot write to ${path} (${messageOf(error)}). Choose another --output.`);
   });
-  return {
-    async write(clustering) {
-      for (const chunk of ndjsonChunks(recordsOf(clustering, settings))) await file.appendFile(chunk);
-    },
-    close: () => file.close(),
+  const write: Publish = async (result) => {
+    for (const chunk of ndjsonChunks(recordsIn(result, extras))) await file.appendFile(chunk);
   };
+  return { write, close: () => file.close() };
 }

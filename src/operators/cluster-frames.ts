@@ -1,4 +1,4 @@
-import { defer, type OperatorFunction } from 'rxjs';
+import { defer, mergeMap, type OperatorFunction } from 'rxjs';
 import { backendSettings } from '../math/settings.js';
 import { methodSettings } from '../methods/settings.js';
 import { inputSettings } from '../readings/settings.js';
@@ -6,7 +6,8 @@ import { checkOptions, type Options } from '../setting.js';
 import { Clusterer, type ClustererOptions } from '../tracking/clusterer.js';
 import type { Clustering } from '../tracking/clustering.js';
 import type { Frame } from '../windows/frame.js';
-import { pacedMap } from './pace.js';
+import { runUnits, Units } from './run-units.js';
+import { writeTo } from './write-to.js';
 
 const clusterSettings = { ...methodSettings, ...backendSettings, timezone: inputSettings.timezone };
 
@@ -25,21 +26,15 @@ export function clusterFrames(options: ClusterOptions = {}): OperatorFunction<Fr
   const settings = checkOptions(clusterSettings, given);
   return (source) =>
     defer(() => {
-      const clusterer = new Clusterer({ ...settings, labels, coordinates, source: known });
+      const model = { ...settings, labels, coordinates, source: known };
+      Clusterer.check(model);
       let backend: Promise<unknown> | undefined;
       return source.pipe(
-        clusterWith(async (frame) => {
-          backend ??= import('../math/backend.js').then(({ useBackend }) => useBackend(settings.backend));
-          await backend;
-          return clusterer.update(frame);
-        }),
+        writeTo(
+          () => (backend ??= import('../math/backend.js').then(({ useBackend }) => useBackend(settings.backend))),
+        ),
+        runUnits(new Units(model)),
+        mergeMap(({ clustering }) => (clustering ? [clustering] : [])),
       );
     });
-}
-
-/** {@link clusterFrames} around a model that the caller can save and restore. */
-export function clusterWith(update: (frame: Frame) => Promise<Clustering>): OperatorFunction<Frame, Clustering> {
-  return pacedMap(async function* (frame) {
-    yield await update(frame);
-  });
 }

@@ -44,7 +44,12 @@ export class StepQueue<T> {
   }
 
   emit(step: () => Values<T>): void {
-    this.#enqueue(() => deliverAll(this.#subscriber, step()));
+    this.run(() => deliverAll(this.#subscriber, step()));
+  }
+
+  /** A step that emits nothing. */
+  run(step: () => void | Promise<void>): void {
+    this.#enqueue(step);
     pendingWork?.push(this.#last);
   }
 

@@ -1,7 +1,8 @@
-import { asyncScheduler, defer, interval, Observable, type OperatorFunction, type SchedulerLike } from 'rxjs';
+import { asyncScheduler, defer, filter, interval, Observable, type OperatorFunction, type SchedulerLike } from 'rxjs';
 import type { ReadingBatch } from '../readings/batch.js';
 import { checkOptions, type Options } from '../setting.js';
 import type { Frame } from '../windows/frame.js';
+import { type Closed, isFrame } from '../windows/network-bins.js';
 import type { Drop } from '../windows/network-windows.js';
 import { windowSettings, windowSpecOf } from '../windows/settings.js';
 import { Windower } from '../windows/windower.js';
@@ -25,31 +26,41 @@ export function windowReadings(options: WindowOptions = {}): OperatorFunction<Re
   const { onDrop = () => {}, scheduler, ...given } = options;
   const settings = checkOptions(windowSettings, given);
   const spec = windowSpecOf(settings);
-  return (source) =>
-    defer(() => source.pipe(windowWith(new Windower({ spec, limits: settings, onDrop }), settings.idle, scheduler)));
+  const newWindower = () => new Windower({ spec, limits: settings, onDrop });
+  return (source) => defer(() => source.pipe(windowWith(newWindower(), settings.idle, { scheduler }), filter(isFrame)));
 }
 
 const TICKS_PER_IDLE = 4;
 
-/** {@link windowReadings} around a windower that the caller can save and restore. An `idleMs` of 0 never gives up. */
+/** The two calls are awaited while a paced pipeline is at rest, so they may take a checkpoint. */
+interface Hooks extends Pick<WindowOptions, 'scheduler'> {
+  /** After all that a batch, or a stretch of silence, has closed. */
+  atRest?(batch?: ReadingBatch): Promise<void>;
+  /** Before the end of the source closes the last windows. */
+  atEnd?(): Promise<void>;
+}
+
+/** Closed bins and frames, from a windower that the caller can save and restore. An `idleMs` of 0 never gives up. */
 export function windowWith(
   windower: Windower,
   idleMs: number,
-  scheduler: SchedulerLike = asyncScheduler,
-): OperatorFunction<ReadingBatch, Frame> {
+  { scheduler = asyncScheduler, atRest, atEnd }: Hooks = {},
+): OperatorFunction<ReadingBatch, Closed> {
   return (source) =>
     new Observable((subscriber) => {
       const queue = new StepQueue(subscriber);
-      const tickMs = idleMs / TICKS_PER_IDLE;
-      const onTick = () => {
-        // While there is work, the source is being held up, and its silence says nothing.
-        if (!queue.isBusy) queue.emit(() => windower.wait(tickMs, idleMs, scheduler.now()));
+      const step = (batch?: ReadingBatch) => {
+        queue.emit(() => (batch ? windower.push(batch) : windower.wait(tickMs, idleMs, scheduler.now())));
+        queue.run(() => atRest?.(batch));
       };
-      if (idleMs > 0) subscriber.add(interval(tickMs, scheduler).subscribe(onTick));
+      const tickMs = idleMs / TICKS_PER_IDLE;
+      // While there is work, the source is being held up, and its silence says nothing.
+      if (idleMs > 0) subscriber.add(interval(tickMs, scheduler).subscribe(() => queue.isBusy || step()));
       return source.subscribe({
-        next: (batch) => queue.emit(() => windower.push(batch)),
+        next: step,
         error: (error) => queue.error(error),
         complete: () => {
+          queue.run(() => atEnd?.());
           queue.emit(() => windower.finish());
           queue.complete();
         },

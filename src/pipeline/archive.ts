@@ -1,9 +1,9 @@
 import type { Match, QueryOptions } from '../archive/reader.js';
 import { type ArchiveSettings, searchSettings } from '../archive/settings.js';
+import type { Runtime } from '../monitoring/runtime.js';
 import type { InputSettings } from '../readings/settings.js';
 import { checkOptions } from '../setting.js';
 import type { Clustering } from '../tracking/clustering.js';
-import type { Runtime } from './runtime.js';
 
 /**
  * The past windows nearest to the station's first one that holds `atMs`, or to its last. It rejects with an InputError

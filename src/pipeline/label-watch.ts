@@ -1,10 +1,10 @@
 import { InputError } from '../errors.js';
 import { findMethod } from '../methods/registry.js';
+import type { Runtime } from '../monitoring/runtime.js';
 import { quoteAll } from '../readings/quote.js';
 import type { ClustererOptions } from '../tracking/clusterer.js';
 import { describeUnknown, doubtsAbout, sufficeFor } from '../tracking/label-checks.js';
 import type { Frame } from '../windows/frame.js';
-import type { Runtime } from './runtime.js';
 
 /**
  * Warns of doubtful labels now, and of unknown stations once the stations are known. A curve table holds them all, so

@@ -4,11 +4,11 @@ import { checkFilling, type FillRequest } from '../methods/filling/settings.js';
 import type { SourceParams } from '../methods/labelling/catalog.js';
 import { checkParams } from '../methods/params.js';
 import { findMethod } from '../methods/registry.js';
+import type { Runtime } from '../monitoring/runtime.js';
 import type { InputSettings } from '../readings/settings.js';
 import { explain } from '../scaling/choice.js';
 import { Clusterer, type ClustererOptions } from '../tracking/clusterer.js';
 import { watchLabels } from './label-watch.js';
-import type { Runtime } from './runtime.js';
 import type { ClusteringSettings } from './settings.js';
 import { readSource } from './source.js';
 

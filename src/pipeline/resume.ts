@@ -5,11 +5,12 @@ import { StateFolder } from '../connectors/state/folder.js';
 import { checkOutput, markOutput, type OutputMark } from '../connectors/state/output-mark.js';
 import { firstOf, type InputMark, ReadingCount, sliceOf } from '../connectors/state/reading-count.js';
 import { InputError } from '../errors.js';
+import type { Runtime } from '../monitoring/runtime.js';
+import type { Pieces } from '../network/stage.js';
+import type { Units } from '../operators/run-units.js';
 import type { ReadingBatch } from '../readings/batch.js';
-import type { Clusterer, ModelState } from '../tracking/clusterer.js';
 import type { NetworkState } from '../windows/network-windows.js';
 import type { Windower } from '../windows/windower.js';
-import type { Runtime } from './runtime.js';
 
 export interface Checkpoint {
   readonly fingerprint: Fingerprint;
@@ -17,7 +18,18 @@ export interface Checkpoint {
   /** Absent where the output is no file. */
   readonly output: OutputMark | undefined;
   readonly windows: ReadonlyMap<string, NetworkState>;
-  readonly models: ReadonlyMap<string, ModelState | undefined>;
+  readonly units: ReadonlyMap<string, Pieces>;
+}
+
+/** Version 1 had each network's model in place of its unit. */
+type Stored = Checkpoint | (Omit<Checkpoint, 'units'> & { readonly models: ReadonlyMap<string, unknown> });
+
+function migrated(stored: Stored | undefined): Checkpoint | undefined {
+  if (!stored || 'units' in stored) return stored;
+  return {
+    ...stored,
+    units: new Map([...stored.models].map(([name, model]) => [name, new Map([['model/0', model]])])),
+  };
 }
 
 /** Checkpoints take at most about a tenth of the time, and come no more often than this while nothing is written. */
@@ -29,10 +41,12 @@ export class Resume {
   readonly #read = new ReadingCount();
   #savedAtMs = performance.now();
   #costMs = 0;
+  /** How long what has happened since the last checkpoint may wait for the next. */
+  #patienceMs = Infinity;
   #saving: Promise<void> = Promise.resolve();
 
   private constructor(
-    private readonly folder: StateFolder<Checkpoint>,
+    private readonly folder: StateFolder<Stored>,
     private readonly fingerprint: Fingerprint,
     private readonly outputPath: string | undefined,
     private readonly runtime: Runtime,
@@ -43,9 +57,9 @@ export class Resume {
   static async open(path: string, settings: Fingerprint, output: string | undefined, runtime: Runtime) {
     const file = await regularFile(output);
     const fingerprint = { ...settings, ...(file && { '--output': 'a file' }) };
-    const folder = await StateFolder.open<Checkpoint>(path);
+    const folder = await StateFolder.open<Stored>(path);
     try {
-      const saved = await folder.read();
+      const saved = migrated(await folder.read());
       if (saved) requireFit(saved.fingerprint, fingerprint, folder.subject);
       if (saved?.output && file) await checkOutput(file, saved.output, folder.subject);
       return new Resume(folder, fingerprint, file, runtime, saved);
@@ -85,25 +99,26 @@ export class Resume {
   /** Call with each batch once it has gone through the pipeline. */
   count(batch: ReadingBatch): void {
     this.#read.add(batch);
+    this.#patienceMs = Math.min(this.#patienceMs, QUIET_SAVE_EVERY_MS);
   }
 
-  isDue(hasWritten: boolean): boolean {
-    const waitMs = Math.max(WORK_PER_SAVE * this.#costMs, hasWritten ? 0 : QUIET_SAVE_EVERY_MS);
-    return performance.now() - this.#savedAtMs >= waitMs;
+  noteOutput(): void {
+    this.#patienceMs = 0;
   }
 
-  /** Saves the state of this very moment, in which every frame that was cut must have been written. */
-  async save(windower: Windower, clusterer: Clusterer): Promise<void> {
+  get isDue(): boolean {
+    return performance.now() - this.#savedAtMs >= Math.max(WORK_PER_SAVE * this.#costMs, this.#patienceMs);
+  }
+
+  /** The pipeline must be at rest until this resolves. */
+  async save(windower: Windower, units: Units): Promise<void> {
     const startMs = performance.now();
-    const state = {
-      fingerprint: this.fingerprint,
-      input: this.#read.mark(),
-      windows: windower.snapshot(),
-      models: new Map(clusterer.networks.map((network) => [network, clusterer.snapshot(network)])),
-    };
-    const output = this.outputPath === undefined ? undefined : markOutput(this.outputPath);
-    this.#saving = Promise.all([output, this.#saving]).then(([output]) => this.folder.write({ ...state, output }));
+    const { fingerprint, outputPath } = this;
+    const state = { fingerprint, input: this.#read.mark(), windows: windower.snapshot(), units: units.snapshot() };
+    const marked = Promise.resolve(outputPath === undefined ? undefined : markOutput(outputPath));
+    this.#saving = marked.then((output) => this.folder.write({ ...state, output }));
     await this.#saving;
+    this.#patienceMs = Infinity;
     this.#savedAtMs = performance.now();
     this.#costMs = this.#savedAtMs - startMs;
     this.runtime.report({ type: 'checkpoint' });
@@ -121,9 +136,9 @@ export class Resume {
   }
 }
 
-/** The path, unless it is standard output, a pipe or a device, none of which can be taken back. */
+/** The path, unless it is a pipe or a device, neither of which can be taken back. */
 async function regularFile(path: string | undefined): Promise<string | undefined> {
-  if (path === undefined || path === '-') return undefined;
+  if (path === undefined) return undefined;
   return (await stat(path).catch(() => undefined))?.isFile() === false ? undefined : path;
 }
 

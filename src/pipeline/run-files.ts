@@ -1,22 +1,21 @@
 import { lastValueFrom } from 'rxjs';
 import type { Input } from '../connectors/files/inputs.js';
-import { openOutput } from '../connectors/output.js';
+import { openOutput, outputFile, type Publish } from '../connectors/output.js';
 import { InputError } from '../errors.js';
 import { showProgress } from '../monitoring/progress.js';
+import type { Runtime } from '../monitoring/runtime.js';
 import { describeDrop } from '../monitoring/tally.js';
-import { clusterWith } from '../operators/cluster-frames.js';
+import type { UnitOptions } from '../network/unit.js';
 import { fromPaced } from '../operators/from-paced.js';
+import { runUnits, Units } from '../operators/run-units.js';
 import { windowWith } from '../operators/window-readings.js';
 import { writeTo } from '../operators/write-to.js';
 import type { ReadingBatch } from '../readings/batch.js';
-import { Clusterer, type ClustererOptions } from '../tracking/clusterer.js';
 import type { Drop } from '../windows/network-windows.js';
-import type { WindowSpec } from '../windows/spec.js';
 import { Windower } from '../windows/windower.js';
 import { chooseSpec } from './choose-spec.js';
 import { fingerprintOf } from './fingerprint.js';
 import { Resume } from './resume.js';
-import type { Runtime } from './runtime.js';
 import type { RunConfig } from './settings.js';
 
 /** Ends a run without closing its open windows, which lack readings that are still to be read. */
@@ -26,17 +25,58 @@ class Interrupted extends Error {}
 export async function runFiles(
   input: Input,
   config: RunConfig,
-  model: ClustererOptions,
+  model: UnitOptions,
   runtime: Runtime,
+  publish?: Publish,
 ): Promise<void> {
   const spec = await chooseSpec(input, config, runtime.hooks.onNotice);
-  const { state, output } = config;
-  const resume =
-    state === undefined ? undefined : await Resume.open(state, fingerprintOf(spec, model), output, runtime);
+  const [{ state }, path] = [config, outputFile(config)];
+  const resume = state === undefined ? undefined : await Resume.open(state, fingerprintOf(spec, model), path, runtime);
   const endProgress = showProgress(() => input.progress(), runtime.log);
+
+  function onDrop(drop: Drop): void {
+    const isLimit = drop.reason !== 'late' && drop.reason !== 'future';
+    if (isLimit && input.finite) throw new InputError(describeDrop(drop));
+    runtime.report({ type: 'drop', drop });
+  }
+
+  /** A live input without state is not interrupted but ended, as nothing could finish its windows later. */
+  function stopIfAsked(): void {
+    if (runtime.signal.aborted && (input.finite || resume)) throw new Interrupted();
+  }
+
   try {
     runtime.report({ type: 'readiness', isReady: true });
-    await new FileRun(input, config, spec, model, runtime, resume).run();
+    const windower = new Windower({ spec, limits: config, onDrop }, resume?.saved?.windows);
+    const units = new Units(model, resume?.saved?.units);
+    const unread = (await resume?.unread(input)) ?? input.batches;
+    stopIfAsked();
+    const output = path === undefined ? undefined : await openOutput(path, config, resume?.saved?.output?.bytes);
+    const results = fromPaced(counted(unread, runtime)).pipe(
+      windowWith(windower, input.finite ? 0 : config.idle, {
+        async atRest(batch) {
+          for (const [network, timeMs] of windower.watermarksMs()) {
+            if (Number.isFinite(timeMs)) runtime.report({ type: 'watermark', network, timeMs });
+          }
+          if (batch) resume?.count(batch);
+          if (resume?.isDue) await resume.save(windower, units);
+        },
+        // What the end of the input closes is left out of the checkpoint, so that a longer input can redo it.
+        async atEnd() {
+          await resume?.save(windower, units);
+          stopIfAsked();
+        },
+      }),
+      runUnits(units),
+      writeTo(async (result) => {
+        await runtime.observe(result);
+        await output?.write(result);
+        await publish?.(result);
+        resume?.noteOutput();
+        if (input.finite) stopIfAsked();
+      }),
+    );
+    await lastValueFrom(results, { defaultValue: undefined }).finally(output?.close);
   } catch (error) {
     if (!(error instanceof Interrupted)) throw error;
     const advice = resume ? 'The same command goes on from here.' : 'Every window written is whole.';
@@ -47,88 +87,10 @@ export async function runFiles(
   }
 }
 
-class FileRun {
-  readonly #windower: Windower;
-  readonly #clusterer: Clusterer;
-  /** True between batches, when only a network's silence can close a window. */
-  #isWaiting = false;
-  #hasWritten = false;
-  /** True from when a frame is cut until its records are written. */
-  #isInFlight = false;
-
-  constructor(
-    private readonly input: Input,
-    private readonly config: RunConfig,
-    spec: WindowSpec,
-    model: ClustererOptions,
-    private readonly runtime: Runtime,
-    private readonly resume: Resume | undefined,
-  ) {
-    this.#windower = new Windower(
-      { spec, limits: config, onDrop: (drop) => this.#onDrop(drop) },
-      resume?.saved?.windows,
-    );
-    this.#clusterer = new Clusterer(model);
-    for (const [network, state] of resume?.saved?.models ?? []) this.#clusterer.restore(network, state);
-  }
-
-  async run(): Promise<void> {
-    const { input, config, runtime, resume } = this;
-    const unread = (await resume?.unread(input)) ?? input.batches;
-    this.#stopIfAsked();
-    const output = await openOutput(config, resume?.saved?.output?.bytes);
-    const clusterings = fromPaced(this.#batches(unread)).pipe(
-      windowWith(this.#windower, input.finite ? 0 : config.idle),
-      clusterWith((frame) => {
-        this.#isInFlight = true;
-        return runtime.cluster(this.#clusterer, frame);
-      }),
-      writeTo(async (clustering) => {
-        await output.write(clustering);
-        this.#isInFlight = false;
-        this.#hasWritten = true;
-        if (this.#isWaiting) await this.#save();
-        if (input.finite) this.#stopIfAsked();
-      }),
-    );
-    await lastValueFrom(clusterings, { defaultValue: undefined }).finally(() => output.close());
-  }
-
-  async *#batches(batches: AsyncIterable<ReadingBatch>): AsyncGenerator<ReadingBatch> {
-    const { runtime, resume } = this;
-    for await (const batch of batches) {
-      this.#isWaiting = false;
-      runtime.report({ type: 'readings', count: batch.series.length });
-      yield batch;
-      // The source is paced, so everything downstream is at rest here.
-      for (const [network, timeMs] of this.#windower.watermarksMs()) {
-        if (Number.isFinite(timeMs)) runtime.report({ type: 'watermark', network, timeMs });
-      }
-      resume?.count(batch);
-      this.#isWaiting = true;
-      if (runtime.signal.aborted) break;
-      if (resume?.isDue(this.#hasWritten)) await this.#save();
-    }
-    // The windows that the end of the input closes are left out of the checkpoint, so that a longer input can redo them.
-    this.#isWaiting = false;
-    await this.#save();
-    this.#stopIfAsked();
-  }
-
-  async #save(): Promise<void> {
-    if (this.#isInFlight) return;
-    this.#hasWritten = false;
-    await this.resume?.save(this.#windower, this.#clusterer);
-  }
-
-  /** A live input without state is not interrupted but ended, as nothing could finish its windows later. */
-  #stopIfAsked(): void {
-    if (this.runtime.signal.aborted && (this.input.finite || this.resume)) throw new Interrupted();
-  }
-
-  #onDrop(drop: Drop): void {
-    const isLimit = drop.reason !== 'late' && drop.reason !== 'future';
-    if (isLimit && this.input.finite) throw new InputError(describeDrop(drop));
-    this.runtime.report({ type: 'drop', drop });
+async function* counted(batches: AsyncIterable<ReadingBatch>, runtime: Runtime): AsyncGenerator<ReadingBatch> {
+  for await (const batch of batches) {
+    runtime.report({ type: 'readings', count: batch.series.length });
+    yield batch;
+    if (runtime.signal.aborted) return;
   }
 }

@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { InputError, messageOf } from '../errors.js';
 import { tokenFrom } from '../monitoring/access.js';
 import type { ApiSources } from '../monitoring/api.js';
+import type { Runtime } from '../monitoring/runtime.js';
 import type { ClustererOptions } from '../tracking/clusterer.js';
 import { withArchive } from './archive.js';
-import type { Runtime } from './runtime.js';
 import type { RunConfig } from './settings.js';
 
 /** Runs `pipeline`, with the archive and the server that the configuration asks for. It is told the server's address. */

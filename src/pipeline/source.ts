@@ -3,13 +3,13 @@ import { readCurveTables, readLabels } from '../connectors/files/tables.js';
 import { InputError } from '../errors.js';
 import type { SourceParams } from '../methods/labelling/catalog.js';
 import type { Source } from '../methods/method.js';
+import type { Runtime } from '../monitoring/runtime.js';
 import type { ReadingBatch } from '../readings/batch.js';
 import type { InputSettings } from '../readings/settings.js';
 import { describeUnknown } from '../tracking/label-checks.js';
 import type { Frame } from '../windows/frame.js';
 import { tableFrame } from '../windows/table-frame.js';
 import { refuseToOverwrite } from './overwrite.js';
-import type { Runtime } from './runtime.js';
 
 /** Parts of a cycle: five minutes of a day. The method averages them further, to the bins of its own frames. */
 const STEPS = 288;

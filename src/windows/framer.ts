@@ -37,6 +37,13 @@ export class Framer {
     return (this.#bins.at(-1)?.index ?? -Infinity) * this.#spec.binMs;
   }
 
+  /** The start of the next frame, once a bin has been added. */
+  get nextStartMs(): number {
+    const earliestMs = (this.#bins[0]?.index ?? -Infinity) * this.#spec.binMs;
+    if (this.#lastEndMs === -Infinity) return floorTo(earliestMs, this.#spec.hopMs);
+    return Math.max(this.neededFromMs, firstWindowStartMs(this.#spec, earliestMs));
+  }
+
   snapshot(): FramerState {
     return { lastEndMs: this.#lastEndMs, bins: [...this.#bins] };
   }
@@ -55,13 +62,9 @@ export class Framer {
 
   /** The frames not yet cut that end by `endByMs`, stopping after the first that holds `throughMs`. */
   *frames(endByMs: number, throughMs = Infinity): Generator<Frame> {
-    const { windowMs, hopMs, binMs } = this.#spec;
+    const { windowMs, binMs } = this.#spec;
     while (this.#bins.length > 0 && this.#lastEndMs <= throughMs) {
-      const earliestMs = this.#bins[0].index * binMs;
-      const startMs =
-        this.#lastEndMs === -Infinity
-          ? floorTo(earliestMs, hopMs)
-          : Math.max(this.neededFromMs, firstWindowStartMs(this.#spec, earliestMs));
+      const startMs = this.nextStartMs;
       if (startMs + windowMs > endByMs) return;
       const frame = this.#cut(startMs);
       this.#lastEndMs = startMs + windowMs;

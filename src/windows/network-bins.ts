@@ -1,9 +1,21 @@
-import type { Frame } from './frame.js';
+import type { Frame, FrameWindow } from './frame.js';
 import { Framer, type FramerState } from './framer.js';
-import { OpenBins, type OpenBinsState } from './open-bins.js';
+import { type ClosedBin, OpenBins, type OpenBinsState } from './open-bins.js';
 import type { Roster } from './roster.js';
 import type { Limits } from './settings.js';
 import type { WindowSpec } from './spec.js';
+
+/** A bin that has just closed, with the next window to close. A bin without a single reading is passed over. */
+export interface NetworkBin {
+  readonly network: string;
+  readonly bin: ClosedBin;
+  readonly window: FrameWindow;
+}
+
+/** What the passing of time gives. A frame follows its last bin, unless silence cut it while that bin was open. */
+export type Closed = NetworkBin | Frame;
+
+export const isFrame = (closed: Closed): closed is Frame => !('bin' in closed);
 
 export interface BinsState {
   readonly watermarkMs: number;
@@ -22,6 +34,7 @@ export interface Channel {
 /** One network's bins, open and closed, and the frames cut from them. Its owner says when time has passed. */
 export class NetworkBins {
   readonly open: OpenBins;
+  readonly #network: string;
   readonly #spec: WindowSpec;
   readonly #limits: Limits;
   readonly #framer: Framer;
@@ -29,6 +42,7 @@ export class NetworkBins {
   #lateBeforeMs: number;
 
   constructor(network: string, spec: WindowSpec, limits: Limits, state?: BinsState) {
+    this.#network = network;
     this.#spec = spec;
     this.#limits = limits;
     this.open = new OpenBins(state?.open);
@@ -37,7 +51,7 @@ export class NetworkBins {
     this.#lateBeforeMs = Math.max(this.#watermarkMs, this.#framer.neededFromMs);
   }
 
-  /** Bins before this are closed. */
+  /** Bins before this take no more readings. */
   get watermarkMs(): number {
     return this.#watermarkMs;
   }
@@ -63,15 +77,19 @@ export class NetworkBins {
     return undefined;
   }
 
-  closeBefore(timeMs: number): void {
+  /** Closes the bins before `timeMs` and their frames, as they are drawn. The state may be saved between any two. */
+  *closeBefore(timeMs: number): Generator<Closed> {
+    const { windowMs, hopMs, binMs } = this.#spec;
     this.#watermarkMs = Math.max(this.#watermarkMs, timeMs);
     this.#lateBeforeMs = Math.max(this.#lateBeforeMs, timeMs);
-    for (const index of this.open.indicesBefore(timeMs / this.#spec.binMs)) this.#framer.add(this.open.close(index));
-  }
-
-  /** The frames not yet cut whose bins are all closed. */
-  closedFrames(): Generator<Frame> {
-    return this.#frames(this.#watermarkMs);
+    for (const index of this.open.indicesBefore(this.#watermarkMs / binMs)) {
+      yield* this.#frames(index * binMs);
+      const bin = this.open.close(index);
+      this.#framer.add(bin);
+      const startMs = this.#framer.nextStartMs;
+      yield { network: this.#network, bin, window: { startMs, endMs: startMs + windowMs, hopMs, binMs } };
+    }
+    yield* this.#frames(this.#watermarkMs);
   }
 
   /**
@@ -86,9 +104,9 @@ export class NetworkBins {
   }
 
   /** Closes every bin, and cuts frames up to the first that holds the last. */
-  *lastFrames(): Generator<Frame> {
+  *closeAll(): Generator<Closed> {
     const last = this.open.indicesBefore(Infinity).at(-1) ?? -Infinity;
-    this.closeBefore((last + 1) * this.#spec.binMs);
+    yield* this.closeBefore((last + 1) * this.#spec.binMs);
     yield* this.#frames(Infinity, this.#framer.latestMs);
   }
 

@@ -1,7 +1,7 @@
 import type { Series } from '../readings/batch.js';
 import { type ClockState, EventClock } from './event-clock.js';
 import type { Frame } from './frame.js';
-import { type BinsState, type Channel, NetworkBins } from './network-bins.js';
+import { type BinsState, type Channel, type Closed, NetworkBins } from './network-bins.js';
 import { type HeldReading, Quarantine } from './quarantine.js';
 import type { Limits } from './settings.js';
 import { floorTo, reachMs, type WindowSpec } from './spec.js';
@@ -24,7 +24,7 @@ export interface NetworkState extends BinsState {
   readonly held: readonly HeldReading[];
 }
 
-/** Takes one network's readings to frames. */
+/** Takes one network's readings to closed bins and frames. */
 export class NetworkWindows {
   readonly #network: string;
   readonly #options: WindowOptions;
@@ -59,12 +59,11 @@ export class NetworkWindows {
   }
 
   /** Closes the bins and windows that the clock has left behind. */
-  *advance(): Generator<Frame> {
+  *advance(): Generator<Closed> {
     const { binMs, graceMs } = this.#options.spec;
     this.#release();
     this.#dropHeld(({ arrivalMs }) => this.#clock.timeMs - arrivalMs > graceMs + binMs);
-    this.#bins.closeBefore(floorTo(this.#clock.timeMs - graceMs, binMs));
-    yield* this.#bins.closedFrames();
+    yield* this.#bins.closeBefore(floorTo(this.#clock.timeMs - graceMs, binMs));
   }
 
   /** For a network that has fallen silent: cuts the windows up to its clock that are over by the wall clock too. */
@@ -75,11 +74,11 @@ export class NetworkWindows {
   }
 
   /** At the end of the input: cuts windows up to the first that holds the last reading. */
-  *finish(): Generator<Frame> {
+  *finish(): Generator<Closed> {
     const resort = () => this.#quarantine.lastResortMs(this.#clock.timeMs);
     for (let timeMs = resort(); timeMs !== undefined; timeMs = resort()) this.#jumpTo(timeMs);
     this.#dropHeld(() => true);
-    yield* this.#bins.lastFrames();
+    yield* this.#bins.closeAll();
   }
 
   #bin(channel: Channel, timeMs: number, value: number): void {

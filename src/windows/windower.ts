@@ -1,6 +1,6 @@
 import type { ReadingBatch, Series } from '../readings/batch.js';
 import type { Frame } from './frame.js';
-import type { Channel } from './network-bins.js';
+import type { Channel, Closed } from './network-bins.js';
 import { type NetworkState, NetworkWindows, type WindowOptions } from './network-windows.js';
 
 interface Network {
@@ -13,7 +13,7 @@ interface Route extends Channel {
   readonly network: Network;
 }
 
-/** Takes readings of any number of networks to frames. The frames do not depend on how readings are cut into batches. */
+/** Takes readings of any number of networks to closed bins and frames, however they are cut into batches. */
 export class Windower {
   readonly #options: WindowOptions;
   readonly #networks = new Map<string, Network>();
@@ -32,8 +32,8 @@ export class Windower {
     return new Map([...this.#networks].map(([name, { windows }]) => [name, windows.watermarkMs]));
   }
 
-  /** The frames that this batch completes. Readings are taken as the frames are drawn. */
-  *push(batch: ReadingBatch): Generator<Frame> {
+  /** What this batch closes. Readings are taken as that is drawn. */
+  *push(batch: ReadingBatch): Generator<Closed> {
     const routes = this.#routes.get(batch.catalog) ?? [];
     this.#routes.set(batch.catalog, routes);
     while (routes.length < batch.catalog.length) routes.push(undefined);
@@ -52,8 +52,8 @@ export class Windower {
     }
   }
 
-  /** The last frames, at the end of the input. */
-  *finish(): Generator<Frame> {
+  /** The last bins and frames, at the end of the input. */
+  *finish(): Generator<Closed> {
     for (const name of [...this.#networks.keys()].sort()) yield* this.#networks.get(name)?.windows.finish() ?? [];
   }
 

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { ranked } from '../../src/pipeline/compare/compare.js';
+import { ranked } from '../../src/cli/compare/compare.js';
 import { ndjson, simulate } from '../kafka/streams.js';
 import { runCli, scratch } from '../support/cli.js';
 import { peakedDays } from '../support/labelled.js';

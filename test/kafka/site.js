@@ -1,12 +1,14 @@
 import { spawnSync } from 'node:child_process';
 import { pino } from 'pino';
 import { expect, onTestFinished, vi } from 'vitest';
-import { mendedKafkajs } from '../../src/connectors/kafka/client.js';
+import { mendedKafkajs } from '../../src/kafka/client/client.js';
+import { runKafka } from '../../src/kafka/run-kafka.js';
+import { Runtime } from '../../src/monitoring/runtime.js';
 import { loadConfig } from '../../src/pipeline/config.js';
-import { runKafka } from '../../src/pipeline/kafka/run-kafka.js';
+import { fingerprintOf } from '../../src/pipeline/fingerprint.js';
 import { prepareModel } from '../../src/pipeline/model.js';
-import { Runtime } from '../../src/pipeline/runtime.js';
 import { runGroups } from '../../src/pipeline/settings.js';
+import { windowSpecOf } from '../../src/windows/settings.js';
 import { startCli } from '../support/cli.js';
 
 const { Kafka, logLevel, Partitioners } = mendedKafkajs();
@@ -30,7 +32,10 @@ async function embed(args, modelOptions) {
   runtime.events.subscribe((event) => events.push(event));
   const config = await loadConfig(runGroups, [], flags);
   const model = { ...(await prepareModel(config, runtime)), ...modelOptions };
-  const failure = runKafka(config, model, runtime).catch((error) => error);
+  const spec = windowSpecOf(config);
+  const failure = runKafka({ config, spec, model, runtime, fingerprint: fingerprintOf(spec, model) }).catch(
+    (error) => error,
+  );
   const stop = async () => {
     abort.abort();
     return failure;

@@ -48,8 +48,8 @@ it('goes on with a file that has grown, and refuses what does not fit without to
   const sound = readFileSync(path('state/checkpoint'));
   writeFileSync(path('state/checkpoint'), sound.subarray(0, -1));
   await expectRefusal('is damaged', 'long.ndjson');
-  writeFileSync(path('state/checkpoint'), sound.with('curvestream'.length, 2));
-  await expectRefusal('format version 2, from a newer curvestream', 'long.ndjson');
+  writeFileSync(path('state/checkpoint'), sound.with('curvestream'.length, 9));
+  await expectRefusal('format version 9, from a newer curvestream', 'long.ndjson');
 
   writeFileSync(path('state/checkpoint'), sound);
   expect((await run('long.ndjson')).stderr).toContain('Resuming after');

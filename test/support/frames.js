@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { methodSettings } from '../../src/methods/settings.js';
 import { SimulatedNetwork } from '../../src/simulation/network.js';
 import { Clusterer } from '../../src/tracking/clusterer.js';
+import { isFrame } from '../../src/windows/network-bins.js';
 import { limitSettings } from '../../src/windows/settings.js';
 import { tableFrame } from '../../src/windows/table-frame.js';
 import { Windower } from '../../src/windows/windower.js';
@@ -15,8 +16,8 @@ export function windowerOf(spec = WEEKLY, { limits = {}, onDrop = () => {}, stat
 }
 
 export function* framesOf(batches, windower = windowerOf()) {
-  for (const batch of batches) yield* windower.push(batch);
-  yield* windower.finish();
+  for (const batch of batches) yield* [...windower.push(batch)].filter(isFrame);
+  yield* [...windower.finish()].filter(isFrame);
 }
 
 /** A simulated network and the frames of its first `days`. */

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { toBatch } from '../../src/readings/collect.js';
+import { isFrame } from '../../src/windows/network-bins.js';
 import { DAY, framesOf, HOUR, windowerOf } from '../support/frames.js';
 
 const T0 = Date.UTC(2024, 0, 1);
@@ -25,7 +26,7 @@ const curve = ({ views: [{ Y, O }], stations }, station) =>
 function live(spec = SPEC, options = {}) {
   const drops = [];
   const windower = windowerOf(spec, { onDrop: (drop) => drops.push(drop), ...options });
-  return { windower, drops, push: (...readings) => [...windower.push(toBatch(readings.flat()))] };
+  return { windower, drops, push: (...readings) => [...windower.push(toBatch(readings.flat()))].filter(isFrame) };
 }
 
 function replay(readings, spec, options) {
@@ -113,7 +114,7 @@ describe('windows', () => {
       const before = live();
       const frames = before.push(hours(0, 1), jumbled.slice(0, cut));
       const after = live(SPEC, { state: structuredClone(before.windower.snapshot()) });
-      frames.push(...jumbled.slice(cut).flatMap((one) => after.push(one)), ...after.windower.finish());
+      frames.push(...jumbled.slice(cut).flatMap((one) => after.push(one)), ...framesOf([], after.windower));
       expect(frames).toEqual(replay([...hours(0, 1), ...sorted]).frames);
     };
     fc.assert(fc.property(fc.array(reading, { minLength: 40, maxLength: 80 }), fc.nat(60), property), { seed: 1 });
@@ -201,4 +202,29 @@ it.each([
   const { frames, drops } = replay([...hours(0, 2), offender, ...hours(2, 6)], SPEC, { limits: { [limit]: most } });
   expect(frames).toEqual(replay(hours(0, 6)).frames);
   expect(drops).toMatchObject([{ reason: limit }]);
+});
+
+describe('closed bins', () => {
+  const told = (closed) => (isFrame(closed) ? 'frame' : closed.bin.index - T0 / HOUR);
+  const readings = toBatch([...hours(0, 5), ...hours(7, 8)]);
+
+  it.each([0, 3, 24])('come once, in order, before their frame, with a grace of %i hours', (grace) => {
+    const { windower } = live({ ...SPEC, graceMs: grace * HOUR });
+    const closed = [...windower.push(readings), ...windower.finish()];
+    expect(closed.map(told)).toEqual([0, 1, 2, 3, 'frame', 4, 'frame', 7, 'frame']);
+    const ends = spans(closed).map(([, end]) => end);
+    expect(ends).toEqual([4, 4, 4, 4, 4, 6, 6, 8, 8]);
+  });
+
+  it('go on from a state that was saved between any two', () => {
+    const spec = { ...SPEC, graceMs: 24 * HOUR };
+    for (let drawn = 1; drawn < 9; drawn++) {
+      const { windower } = live(spec);
+      expect([...windower.push(readings)]).toEqual([]);
+      const closing = windower.finish();
+      const before = Array.from({ length: drawn }, () => closing.next().value);
+      const after = live(spec, { state: structuredClone(windower.snapshot()) }).windower.finish();
+      expect([...before, ...after].map(told)).toEqual([0, 1, 2, 3, 'frame', 4, 'frame', 7, 'frame']);
+    }
+  });
 });

@@ -9,7 +9,7 @@ import { InputError } from '../../errors.js';
  * In the JSON, every array starts with a tag that names what it stands for. Numbers in typed arrays are little-endian.
  */
 
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 const MAGIC = Buffer.from('curvestream');
 const CHECKSUM_AT = MAGIC.length + 1;

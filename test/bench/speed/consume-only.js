@@ -1,5 +1,5 @@
 // The peer of the Kafka pipeline: a kafkajs consumer that parses each message and does nothing with it.
-import { mendedKafkajs } from '../../../dist/connectors/kafka/client.js';
+import { mendedKafkajs } from '../../../dist/kafka/client/client.js';
 
 const [address, topic, groupId, count] = process.argv.slice(2);
 const { Kafka, logLevel } = mendedKafkajs();

@@ -10,12 +10,12 @@ import { seededRandom } from '../../../dist/math/random.js';
 import { basisOfSize } from '../../../dist/math/splines.js';
 import { firstFactors, iterate, problemOf } from '../../../dist/methods/functional/aimfc.js';
 import { createLog } from '../../../dist/monitoring/log.js';
+import { Runtime } from '../../../dist/monitoring/runtime.js';
+import { NetworkUnit } from '../../../dist/network/unit.js';
 import { loadConfig } from '../../../dist/pipeline/config.js';
 import { prepareModel } from '../../../dist/pipeline/model.js';
-import { Runtime } from '../../../dist/pipeline/runtime.js';
 import { withServer } from '../../../dist/pipeline/serve.js';
 import { runGroups } from '../../../dist/pipeline/settings.js';
-import { Clusterer } from '../../../dist/tracking/clusterer.js';
 import { Framer } from '../../../dist/windows/framer.js';
 import { BINS, HOP } from './workload.js';
 
@@ -29,7 +29,7 @@ const tasks = {
     const config = await loadConfig(runGroups, [], { clusters, backend, listen });
     const model = await prepareModel(config, runtime);
     await new Promise((ready) => withServer(config, model, runtime, () => new Promise(() => ready())));
-    const clusterer = new Clusterer(model);
+    const unit = new NetworkUnit('bench', model);
     const framer = new Framer('bench', { windowMs: BINS * HOUR_MS, hopMs: HOP * HOUR_MS, binMs: HOUR_MS, graceMs: 0 });
     const stations = Array.from({ length: n }, (_, j) => String(j).padStart(6, '0'));
     const file = openSync(path);
@@ -55,12 +55,13 @@ const tasks = {
       const startMs = performance.now();
       for (const bin of bins) framer.add(bin);
       const [frame] = framer.frames(read * HOUR_MS);
-      const { assignments } = await runtime.cluster(clusterer, frame);
+      const result = await unit.takeFrame(frame);
+      await runtime.observe(result);
       const seconds = (performance.now() - startMs) / 1000;
       await setTimeout(10);
       stalls.disable();
       const labels = new Array(n).fill(null);
-      for (const { station, cluster } of assignments) labels[Number(station)] = cluster;
+      for (const { station, cluster } of result.clustering.assignments) labels[Number(station)] = cluster;
       return { seconds, labels, stallMs: stalls.max / 1e6, residentBytes: process.resourceUsage().maxRSS * 1024 };
     };
   },

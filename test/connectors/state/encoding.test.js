@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { decodeState, encodeState } from '../../../src/connectors/state/encoding.js';
+import { decodeState, encodeState, FORMAT_VERSION } from '../../../src/connectors/state/encoding.js';
 
 const roundTrip = (value) => decodeState(encodeState(value), 'The state');
 
@@ -37,7 +37,8 @@ describe('state encoding', () => {
     const bytes = encodeState({ sums: Float64Array.of(1, 2), name: 'a' });
     for (let index = 0; index < bytes.length; index++) {
       const changed = Buffer.from(bytes);
-      changed[index] ^= 1;
+      // This takes the version to 0, as a higher one would be no damage.
+      changed[index] ^= FORMAT_VERSION;
       expect(() => decodeState(changed, 'The state')).toThrow('The state is damaged');
       expect(() => decodeState(bytes.subarray(0, index), 'The state')).toThrow('The state is damaged');
     }
@@ -45,7 +46,7 @@ describe('state encoding', () => {
 
   it('tells a newer version from damage', () => {
     const bytes = encodeState({});
-    bytes['curvestream'.length] = 2;
-    expect(() => decodeState(bytes, 'The state')).toThrow(/format version 2.*upgrade/);
+    bytes['curvestream'.length] = 9;
+    expect(() => decodeState(bytes, 'The state')).toThrow(/format version 9.*upgrade/);
   });
 });

@@ -3,6 +3,7 @@ import { methodSettings } from '../../../../dist/methods/settings.js';
 import { checkOptions } from '../../../../dist/setting.js';
 import { SimulatedNetwork } from '../../../../dist/simulation/network.js';
 import { Clusterer } from '../../../../dist/tracking/clusterer.js';
+import { isFrame } from '../../../../dist/windows/network-bins.js';
 import { limitSettings } from '../../../../dist/windows/settings.js';
 import { Windower } from '../../../../dist/windows/windower.js';
 
@@ -15,7 +16,7 @@ export function simulate(scenario, days) {
   const network = new SimulatedNetwork(scenario);
   const windower = new Windower({ spec: WEEKLY, limits: checkOptions(limitSettings, {}), onDrop() {} });
   const frames = [...network.batches(24 * days)].flatMap((batch) => [...windower.push(batch)]);
-  return { network, frames: [...frames, ...windower.finish()] };
+  return { network, frames: [...frames, ...windower.finish()].filter(isFrame) };
 }
 
 export async function clusterStream(frames, { fillMethod, ...settings }) {

@@ -1,0 +1,45 @@
+import { formatDuration } from '../duration.js';
+import { BinStage } from './tasks/bin-stage.js';
+import type { Context } from './tasks/context.js';
+import { Instance } from './tasks/instance.js';
+import { ModelStage } from './tasks/model-stage.js';
+import type { Task } from './tasks/task.js';
+
+/**
+ * Runs one instance of a Kafka pipeline until the runtime's signal:
+ *
+ *     input partitions -> BinStage -> sums topic, by network -> ModelStage -> assignments, changes, windows
+ */
+export async function runKafka(context: Context): Promise<void> {
+  const { config, spec, runtime } = context;
+  const instance = new Instance(config, {
+    log: runtime.log,
+    run: (task, started, signal) => runTask(task, context, started, signal),
+    onReadiness: (reason) => runtime.report({ type: 'readiness', isReady: reason === undefined, reason }),
+  });
+  const [window, hop, bin] = [spec.windowMs, spec.hopMs, spec.binMs].map(formatDuration);
+  runtime.log.info(
+    `Reading ${config.kafkaTopic.join(', ')} from Kafka with --window ${window} --hop ${hop} --bin ${bin}.`,
+  );
+  await instance.run(runtime.signal);
+}
+
+async function runTask(task: Task, context: Context, started: () => void, signal: AbortSignal): Promise<void> {
+  const { runtime } = context;
+  const { source, topics, reader } = task;
+  // Another number of partitions would send networks away from their models.
+  const owners = { [`the number of partitions of ${topics.sums}`]: String(task.partitionsOf(topics.sums).length) };
+  const entries = await task.restore({ ...context.fingerprint, ...owners });
+  const stage = new (source.topic === topics.sums ? ModelStage : BinStage)(task, context, entries);
+  entries.clear();
+  started();
+  try {
+    while (!signal.aborted) {
+      await stage.step(signal);
+      runtime.report({ type: 'lag', ...source, messages: Math.max(0, reader.end - reader.position) });
+    }
+  } finally {
+    runtime.report({ type: 'lag', ...source, messages: undefined });
+    for (const network of stage.networks) runtime.report({ type: 'released', network });
+  }
+}
