@@ -28,8 +28,9 @@ function windowLines({ summary, assignments, changes, clusterEvents }: Clusterin
     [`  cluster ${id}`, String(size), summary.descriptions[id]],
     ['', '', shortList(names(Number(id)))],
   ]);
-  const { network, windowStart, windowEnd, missing } = summary;
-  const heading = `${network}: ${windowStart} to ${windowEnd}, ${Math.round(100 * missing)}% missing`;
+  const { network, windowStart, windowEnd, missing, timezone } = summary;
+  const zone = timezone ? `; times below in ${timezone}` : '';
+  const heading = `${network}: ${windowStart} to ${windowEnd}, ${Math.round(100 * missing)}% missing${zone}`;
   return [printable(heading), ...alignColumns([...clusters, ...rows])];
 }
 

@@ -4,7 +4,7 @@ import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { colourOf } from '../../src/monitoring/panels/colours.js';
 import { chromiumPath, launchBrowser } from '../support/browser.js';
 import { runCli, scratch } from '../support/cli.js';
-import { clusterAll, DAY, HOUR, simulate } from '../support/frames.js';
+import { clusterAll, DAY, frameOfCurves, HOUR, simulate } from '../support/frames.js';
 import { describeGiven } from '../support/shared-data.js';
 import { AWKWARD, clusteringOf, eventfulWeeks, serve } from './served.js';
 
@@ -90,6 +90,26 @@ describeGiven(chromiumPath, 'Chromium (on the PATH, or set CHROMIUM)', 'the page
     expect(await attributes('#strip a[href$="sim-04"] rect', 'fill')).toEqual([from, to].map(colourOf));
     expect((await attributes('#map .spots', 'd')).join('').match(/M/g)).toHaveLength(24);
     expect(await page.locator('#anomalies .flagged a').first().textContent()).toBe('sim-09');
+  });
+
+  it('says what each cluster is, and draws shapes on one scale', async () => {
+    const curves = [1, 10, 100, 1000].flatMap((size) =>
+      [6, 18].map((peak) => Array.from({ length: 24 }, (_, t) => size * (t === peak ? 9 : 1))),
+    );
+    const settings = { clusters: 2, method: 'kmeans', scale: 'shape' };
+    const [clustering] = await clusterAll([frameOfCurves({ load: curves })], settings);
+    const server = await serve();
+    server.publish(clustering);
+    const page = await open(server.url);
+    const card = page.getByRole('button', { name: `Cluster ${clustering.assignments[1].cluster}` });
+    expect(await card.textContent()).toMatch(/4 stations.*peak at 18.*s0001, s0003/);
+    await sees(page.locator('#curves'), "standard deviations from each station's mean");
+
+    const { variables } = await server.json('/page/overview');
+    const tops = variables[0].clusters.flatMap(({ typical, members }) =>
+      [typical, ...members].map((c) => Math.max(...c)),
+    );
+    expect(tops).toEqual(Array(10).fill(expect.closeTo(Math.sqrt(23), 2)));
   });
 
   it("shows a station's readings, fit, filled gaps and similar windows", async () => {

@@ -97,7 +97,7 @@ export function Chart({ title, note, axis, lanes, laneHeight }: Props) {
       <figcaption>
         <bdi class="name">{title}</bdi>
         {point === null || point >= axis.points.length ? (
-          <span class="muted">{note}</span>
+          <span class="muted name note">{note}</span>
         ) : (
           <Readout axis={axis} lines={lines} point={point} />
         )}
@@ -139,6 +139,12 @@ function Readout({ axis, lines, point }: { axis: Axis; lines: readonly Line[]; p
   );
 }
 
+/** The least pixels between ticks. Over several days they are a day apart at least, so that each names its day. */
+function spaceOfTimes(_plot: uPlot, _axis: number, fromMs: number, toMs: number, width: number): number {
+  const days = (toMs - fromMs) / 86_400_000;
+  return Math.max(68, days > 2 ? (0.9 * width) / days : 0);
+}
+
 function optionsFor(
   axis: Axis,
   lines: readonly Line[],
@@ -157,7 +163,7 @@ function optionsFor(
     padding: [6, 16, 0, 0],
     scales: { x: { time: kind === 'time' }, y: { range: () => range } },
     axes: [
-      { ...AXIS, ...across, space: kind === 'time' ? 68 : 52 },
+      { ...AXIS, ...across, space: kind === 'time' ? spaceOfTimes : 52 },
       { ...AXIS, size: widthOfTicks, space: 24, values: numbers },
     ],
     series: [{}, ...lines.map(({ colour, look }) => ({ stroke: colour, ...LOOKS[look](colour) }))],

@@ -42,10 +42,11 @@ export function Dashboard({ overview }: Props) {
 }
 
 function Headline({ overview: { summary, clusters, counts } }: Props) {
-  const { stations, windowStart, windowEnd, missing, method } = summary;
+  const { stations, windowStart, windowEnd, missing, method, timezone } = summary;
   const doubtful = counts.anomalous + counts.unclustered;
   const facts = [
     windowStart && windowEnd && `${span(windowStart, windowEnd)}, UTC`,
+    timezone && `times of day in ${timezone}`,
     `${percent(missing)} of readings missing`,
     `method ${method}`,
   ];

@@ -1,5 +1,5 @@
 import { minus, type Series } from './series.js';
-import type { Division, Timeline } from './timeline.js';
+import type { Division } from './timeline.js';
 
 /** Where one curve lies furthest from another. */
 export interface Contrast {
@@ -10,12 +10,12 @@ export interface Contrast {
   readonly strength: number;
 }
 
-/** The run of parts, by the clock or along the window, that is all on one side and accounts for most of the difference. */
-export function contrastOf(curve: Series, other: Series, { course, clock }: Timeline): Contrast {
+/** The run of parts that is all on one side and accounts for most of the difference. `divisions` go from plain to fussy. */
+export function contrastOf(curve: Series, other: Series, divisions: readonly Division[]): Contrast {
   const gaps = minus(curve, other);
-  return [course, ...(clock ? [clock] : [])]
-    .map((division) => strongestRun(gaps, division))
-    .reduce((best, next) => (next.strength > best.strength ? next : best));
+  const runs = divisions.map((division) => strongestRun(gaps, division));
+  const most = Math.max(...runs.map(({ strength }) => strength));
+  return runs.find(({ strength }) => strength >= most / 2) ?? runs[0];
 }
 
 function strongestRun(gaps: Series, { parts, kind, during }: Division): Contrast {

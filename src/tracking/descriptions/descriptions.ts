@@ -1,10 +1,11 @@
 import type { Frame } from '../../windows/frame.js';
 import type { Scale } from '../records.js';
+import { habitsOf } from './calendar.js';
 import { contrastOf } from './contrast.js';
-import { type Portrait, portraitOf } from './portrait.js';
+import { isReported, type Portrait, portraitOf } from './portrait.js';
 import { mean, minus, power } from './series.js';
 import { timelineOf } from './timeline.js';
-import { type Backdrop, type Trait, traitsOf } from './traits.js';
+import { type Backdrop, type Subject, type Trait, traitsOf } from './traits.js';
 
 const MAX_TRAITS = 3;
 /** A further trait is told if it sets the cluster apart by at least this share of what the first one does. */
@@ -12,18 +13,23 @@ const MIN_GAIN = 0.2;
 
 /** One variable. Here and below, clusters are numbered by their place among the ids. */
 interface Variable extends Backdrop {
-  /** What its traits start with: its name, if there are others. */
-  readonly prefix: string;
-  readonly portraits: readonly Portrait[];
+  /** Empty if it is the only one. */
+  readonly name: string;
+  readonly portraits: readonly Subject[];
 }
 
 /** One aspect of one variable, with a trait per cluster. */
 interface Topic {
   readonly variable: Variable;
+  readonly aspect: number;
   readonly traits: readonly Trait[];
 }
 
-type Phrase = Pick<Trait, 'text' | 'isTimed'>;
+interface Phrase {
+  /** The name of the variable that it speaks of. */
+  readonly name: string;
+  readonly text: string;
+}
 
 /**
  * By cluster id, a few phrases on what sets its curves apart. `members` holds station numbers by cluster id. Two
@@ -39,27 +45,24 @@ export function descriptionsOf(
   const groups = [...members.values()];
   const variables = frame.views.map((view): Variable => {
     const scale = scales?.get(view.variable) ?? 'level';
-    const portraits = groups.map((group) => portraitOf(view, group, scale));
-    return {
-      ...networkOf(portraits, groups, scale),
-      scale,
-      timeline: timelineOf(view, frame.window, timezone ?? 'UTC'),
-      prefix: frame.views.length > 1 ? `${view.variable} ` : '',
-      portraits,
-    };
+    const timeline = timelineOf(view, frame.window, timezone);
+    const portraits = groups
+      .map((group) => portraitOf(view, group, scale))
+      .map((portrait) => ({ ...portrait, ...habitsOf(portrait.curve, timeline) }));
+    const name = frame.views.length > 1 ? view.variable : '';
+    return { ...networkOf(portraits, groups, scale), scale, timeline, name, portraits };
   });
   const topics = variables.flatMap((variable): Topic[] => {
     const all = variable.portraits.map((portrait) => traitsOf(portrait, variable));
-    return all[0].map((_, aspect) => ({ variable, traits: all.map((traits) => traits[aspect]) }));
+    return all[0].map((_, aspect) => ({ variable, aspect, traits: all.map((traits) => traits[aspect]) }));
   });
 
-  const sentenceOf = (phrases: readonly Phrase[]) => {
-    const isInUtc = frame.window && timezone === undefined && phrases.some(({ isTimed }) => isTimed);
-    return (phrases.map(({ text }) => text).join('; ') || 'no clear pattern') + (isInUtc ? ' (UTC)' : '');
-  };
   const told = ids.map((_, cluster) => tellingTopics(topics, cluster));
   const phrases = told.map((some, cluster) =>
-    some.map(({ variable, traits: { [cluster]: trait } }) => ({ ...trait, text: variable.prefix + trait.text })),
+    some.map(({ variable, aspect, traits: { [cluster]: trait } }, at) => ({
+      name: variable.name,
+      text: (aspect === some[at - 1]?.aspect && trait.again) || (trait.text ?? ''),
+    })),
   );
   const drafts = phrases.map(sentenceOf);
   const entries = ids.map((id, cluster) => {
@@ -69,10 +72,19 @@ export function descriptionsOf(
       twins.length > 1
         ? twins[(twins.indexOf(cluster) + 1) % twins.length]
         : lookalike(variables, told[cluster], cluster);
-    const comparison = rival === undefined ? [] : compare(variables, cluster, rival, `cluster ${ids[rival]}`);
+    const comparison = rival === undefined ? [] : [compare(variables, cluster, rival, `cluster ${ids[rival]}`)];
     return [id, sentenceOf([...phrases[cluster], ...comparison])];
   });
   return Object.fromEntries(entries);
+}
+
+/** A variable is named once, with all that is said of it. */
+function sentenceOf(phrases: readonly Phrase[]): string {
+  const clauses = [...new Set(phrases.map(({ name }) => name))].map((name) => {
+    const texts = phrases.filter((phrase) => phrase.name === name).map(({ text }) => text);
+    return name ? `${name} ${texts.join(', ')}` : texts.join('; ');
+  });
+  return clauses.join('; ') || 'no clear pattern';
 }
 
 /** The clusters' portraits, pooled by the stations that they stand for. */
@@ -108,7 +120,7 @@ function tellingTopics(topics: readonly Topic[], cluster: number): Topic[] {
   // With nothing to set it apart from, a cluster is told by what is most marked in its own curves.
   if (candidates.every(({ gaps }) => gaps.every((gap) => gap === 0))) {
     for (const { topic, gaps } of candidates)
-      gaps.fill(Math.sqrt(power(topic.traits[cluster].measure)) / topic.variable.unit);
+      gaps.fill(Math.sqrt(power(topic.traits[cluster].measure)) / topic.variable.unit || Number.EPSILON);
   }
   const chosen = new Set<Topic>();
   let weights = topics[0]?.traits.map(() => 1);
@@ -124,16 +136,18 @@ function tellingTopics(topics: readonly Topic[], cluster: number): Topic[] {
     bar ||= MIN_GAIN * gain;
     weights = weights.map((weight, other) => (gaps[other] > 0 || other === cluster ? weight / 2 : weight));
   }
+  const defining = topics.find(({ variable, traits }) => !variable.name && traits[cluster].isDefining);
+  if (defining && chosen.size < MAX_TRAITS) chosen.add(defining);
   return topics.filter((topic) => chosen.has(topic));
 }
 
 /** The nearest cluster, if what was told accounts for little of the distance to it. */
 function lookalike(variables: readonly Variable[], told: readonly Topic[], cluster: number): number | undefined {
   const distances = variables[0]?.portraits.map((_, other) => {
-    const squares = variables.map(
-      ({ portraits, unit }) => power(minus(portraits[cluster].curve, portraits[other].curve)) / unit ** 2,
-    );
-    return other === cluster ? Infinity : Math.max(...squares);
+    const squares = variables
+      .filter(({ portraits }) => isReported(portraits[cluster]) && isReported(portraits[other]))
+      .map(({ portraits, unit }) => power(minus(portraits[cluster].curve, portraits[other].curve)) / unit ** 2);
+    return other === cluster ? Infinity : Math.max(0, ...squares);
   });
   if (!(distances?.length > 1)) return undefined;
   const nearest = distances.indexOf(Math.min(...distances));
@@ -141,16 +155,16 @@ function lookalike(variables: readonly Variable[], told: readonly Topic[], clust
   return explained < distances[nearest] / 4 ? nearest : undefined;
 }
 
-/** The largest difference between two clusters in any variable; nothing if their curves are the same. */
-function compare(variables: readonly Variable[], cluster: number, rival: number, name: string): Phrase[] {
-  const phrases = variables.map(({ portraits: { [cluster]: own, [rival]: other }, timeline, prefix, scale, unit }) => {
-    const { isHigher, where, strength } = contrastOf(own.curve, other.curve, timeline);
+/** The largest difference between two clusters in any variable. */
+function compare(variables: readonly Variable[], cluster: number, rival: number, rivalName: string): Phrase {
+  const phrases = variables.map(({ portraits: { [cluster]: own, [rival]: other }, timeline, name, scale, unit }) => {
+    const { clock, course, moments } = timeline;
+    const divisions = clock && (own.rhythm || other.rhythm) ? [clock, course, moments] : [course, moments];
+    const { isHigher, where, strength } = contrastOf(own.curve, other.curve, divisions);
     const side = `${scale === 'shape' ? 'relatively ' : ''}${isHigher ? 'higher' : 'lower'}`;
     const weight = (Math.min(own.reporting, other.reporting) * strength) / unit ** 2;
-    return { text: `${prefix}${side} than ${name} ${where}`.trimEnd(), isTimed: where !== '', weight };
+    return { name, text: `${side} than ${rivalName} ${where}`.trimEnd(), weight };
   });
-  return phrases
-    .filter(({ weight }) => weight > 0)
-    .sort((a, b) => b.weight - a.weight)
-    .slice(0, 1);
+  const same = { name: '', text: `no different from ${rivalName}`, weight: 0 };
+  return phrases.reduce((best, next) => (next.weight > best.weight ? next : best), same);
 }

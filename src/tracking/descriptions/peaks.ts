@@ -2,12 +2,12 @@ import { correlation, known, type Series } from './series.js';
 import type { Division } from './timeline.js';
 
 /** As shares of a curve's range: how far a peak stands out, and how level the top of a plateau is. */
-const PROMINENCE = 0.2;
+const PROMINENCE = 0.15;
 const PLATEAU_DEPTH = 0.1;
 const MAX_LISTED = 3;
 
-/** Where a curve is high, such as "peaks at 08:00 and 17:00". Undefined if it is flat or mere noise. */
-export function peaksText(values: Series, division: Division): string | undefined {
+/** Where a curve is high, such as "peaks at 08:00 and 17:00". Undefined if it is flat. */
+export function peaksText(values: Series, division: Division, prefix = ''): string | undefined {
   const places = walkOf(values, division);
   const heights = places.map((part) => values[part]);
   const [low, high] = [Math.min(...heights), Math.max(...heights)];
@@ -16,16 +16,22 @@ export function peaksText(values: Series, division: Division): string | undefine
   const top = heights.indexOf(high);
   if (peaks.length > MAX_LISTED) {
     const isSmooth = correlation(heights.slice(1), heights.slice(0, -1)) > 0.3;
-    return isSmooth ? `${peaks.length} peaks, the highest ${division.at([places[top]])}` : undefined;
+    const highest = `highest ${division.at([places[top]])}`;
+    return isSmooth ? `${peaks.length} ${prefix}peaks, the ${highest}` : `uneven, ${highest}`;
   }
-  const isNearTop = (at: number) => heights[at] >= high - PLATEAU_DEPTH * (high - low);
-  let [first, last] = [top, top];
-  while (isNearTop(first - 1)) first--;
-  while (isNearTop(last + 1)) last++;
+  const where = division.at(peaks.map((at) => places[at]).sort((a, b) => a - b));
+  if (peaks.length > 1) return `${prefix}peaks ${where}`;
+
+  const around = (depth: number) => {
+    let [first, last] = [top, top];
+    while (heights[first - 1] >= high - depth * (high - low)) first--;
+    while (heights[last + 1] >= high - depth * (high - low)) last++;
+    return { length: last - first, text: `high ${division.during(places[first], places[last])}` };
+  };
+  const [crest, upperHalf] = [around(PLATEAU_DEPTH), around(0.5)];
   // The crest of a sine wave takes a fifth of its period, and still counts as a peak.
-  const isPlateau = peaks.length === 1 && last - first >= Math.max(1, values.length / 4);
-  if (isPlateau) return `high ${division.during(places[first], places[last])}`;
-  return `peaks ${division.at(peaks.map((at) => places[at]).sort((a, b) => a - b))}`;
+  if (crest.length >= Math.max(1, values.length / 4)) return prefix + upperHalf.text;
+  return `${prefix}peak ${where}${upperHalf.length > 1 ? ` (${upperHalf.text})` : ''}`;
 }
 
 /** The parts that have a value, in order. A cycle is walked from its lowest part back to it, which cuts no peak in two. */

@@ -6,6 +6,9 @@ import { mean, type Series } from './series.js';
 /** The mean of this many members is off by about a twentieth of their spread. */
 const SAMPLED_MEMBERS = 400;
 
+/** What a minority reads is not what the cluster is. */
+export const isReported = ({ reporting }: Portrait) => reporting >= 0.5;
+
 /** What some stations read of one variable, on the scale on which they were compared. */
 export interface Portrait {
   /** Their mean per bin, or NaN. Under `shape`, each counts in standard deviations from its own mean. */
@@ -16,6 +19,8 @@ export interface Portrait {
   readonly reporting: number;
   /** The mean of their standard deviations, in the readings' units. */
   readonly swing: number;
+  /** The share of their readings that are 0. */
+  readonly idle: number;
   /** Where a reading of 0 lies on the curve's scale. NaN if negative readings are common, so that ratios mean nothing. */
   readonly zero: number;
 }
@@ -29,6 +34,7 @@ export function portraitOf(view: View, members: readonly number[], scale: Scale)
   const factors = deviations.map((deviation) => (isShape ? inverse(deviation) : 1));
   const counts: number[] = [];
   let negatives = 0;
+  let noughts = 0;
   const curve = view.Y.map((values, bin) => {
     const mask = view.O[bin];
     let sum = 0;
@@ -37,19 +43,22 @@ export function portraitOf(view: View, members: readonly number[], scale: Scale)
       if (!mask[sample[at]]) continue;
       sum += (values[sample[at]] - shifts[at]) * factors[at];
       if (values[sample[at]] < 0) negatives++;
+      if (values[sample[at]] === 0) noughts++;
       count++;
     }
     counts.push(count);
     return sum / count;
   });
   const zeros = shifts.map((shift, at) => -shift * factors[at]).filter((_, at) => deviations[at] >= 0);
-  const isAmount = negatives <= 0.01 * mean(counts) * counts.length;
+  const readings = counts.reduce((sum, count) => sum + count, 0);
+  const isAmount = negatives <= 0.01 * readings;
   return {
     curve,
     coverage: counts.map((count) => count / sample.length),
     reporting: zeros.length / sample.length,
     swing: mean([...deviations]),
-    zero: isAmount ? zeros.sort()[zeros.length >> 1] : NaN,
+    idle: noughts / readings,
+    zero: isAmount ? typicalZero(zeros) : NaN,
   };
 }
 
@@ -57,6 +66,12 @@ export function portraitOf(view: View, members: readonly number[], scale: Scale)
 export function standardized(view: View, station: number): (bin: number) => number {
   const { means, deviations } = momentsOf(view, [station]);
   return (bin) => (view.O[bin][station] ? (view.Y[bin][station] - means[0]) * inverse(deviations[0]) : NaN);
+}
+
+/** Their mean. A station that barely moves has its zero very far down, and is held to three times the median. */
+function typicalZero(zeros: Float64Array): number {
+  const median = zeros.toSorted()[zeros.length >> 1];
+  return mean(Array.from(zeros, (zero) => Math.max(zero, 3 * median)));
 }
 
 /** A constant station stays at 0. */

@@ -22,8 +22,12 @@ export interface Division {
 
 /** The ways in which a person would point at a view's bins. */
 export interface Timeline {
-  /** From start to end. */
+  /** False for a curve table. */
+  readonly isInTime: boolean;
+  /** From start to end; in days, where there are several. */
   readonly course: Division;
+  /** The same, as finely as it is worth naming. */
+  readonly moments: Division;
   /** By time of day, where the window has two days or more and the bins are fine enough. */
   readonly clock?: Division;
   /** By calendar day, where no bin is longer than one. */
@@ -36,8 +40,8 @@ export interface Timeline {
 export const partsOf = (curve: Series, { parts }: Division, average = mean) =>
   parts.map((bins) => average(bins.map((bin) => curve[bin])));
 
-export function timelineOf(view: View, window: FrameWindow | undefined, timezone: string): Timeline {
-  if (!window) return { course: columnsOf(view), isWeekend: [] };
+export function timelineOf(view: View, window: FrameWindow | undefined, timezone = 'UTC'): Timeline {
+  if (!window) return { isInTime: false, course: columnsOf(view), moments: columnsOf(view), isWeekend: [] };
   const { binMs } = window;
   const zone = zoneNamed(timezone);
   // The bins' starts on the zone's clock, so that the UTC fields of a Date show local time.
@@ -53,8 +57,11 @@ export function timelineOf(view: View, window: FrameWindow | undefined, timezone
     return (windowMs > DAY_MS ? `${date(starts[bin])} ` : '') + clockText(starts[bin], binMs);
   };
   const isReadInDays = windowMs >= 4 * DAY_MS && byDay.length <= MAX_PARTS;
+  const moments = stretchesOf(starts.length, name, binMs > HOUR_MS);
   return {
-    course: (isReadInDays && days) || stretchesOf(starts.length, name, binMs > HOUR_MS),
+    isInTime: true,
+    course: (isReadInDays && days) || moments,
+    moments,
     clock: windowMs >= 2 * DAY_MS && binMs <= 6 * HOUR_MS ? clockOf(starts, binMs) : undefined,
     days,
     isWeekend: centres.map((centre) => new Date(centre).getUTCDay() % 6 === 0),

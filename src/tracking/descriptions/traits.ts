@@ -1,8 +1,9 @@
 import type { Scale } from '../records.js';
+import type { Habits } from './calendar.js';
 import { peaksText } from './peaks.js';
-import type { Portrait } from './portrait.js';
-import { centred, correlation, known, mean, minus, power, type Series, trimmedMean, variance } from './series.js';
-import { type Division, partsOf, type Timeline } from './timeline.js';
+import { isReported, type Portrait } from './portrait.js';
+import { correlation, mean, minus, type Series, variance } from './series.js';
+import { partsOf, type Timeline } from './timeline.js';
 
 /** One variable of the whole network, against which a cluster is read. */
 export interface Backdrop {
@@ -19,135 +20,96 @@ export interface Backdrop {
 export interface Trait {
   /** Absent where nothing can be said truthfully. */
   readonly text?: string;
+  /** A shorter text, for when the one before it told the same aspect of another variable. */
+  readonly again?: string;
+  /** Worth telling of a network's only variable even if other clusters share it. */
+  readonly isDefining?: boolean;
   /** On the curve's scale. The distance between two clusters' measures is how much they differ in this aspect. */
   readonly measure: Series;
-  /** Whether the text depends on the time zone. */
-  readonly isTimed?: boolean;
 }
 
-/** The shares of variance that a daily rhythm, the weekend or a straight line must explain to be named. */
-const RHYTHM_SHARE = 0.2;
-const WEEKEND_SHARE = 1 / 3;
+/** One cluster in one variable. */
+export type Subject = Portrait & Habits;
+
+/** The share of variance that a straight line must explain to be named. */
 const TREND_SHARE = 0.75;
+/** Beside a daily rhythm, a course with less than this share of the variance does not show. */
+const COURSE_SHARE = 0.04;
 /** In units: a difference under this is called none. */
 const SLIGHT = 0.1;
 
 const NOTHING: Trait = { measure: [] };
 
 /** Always the same aspects, in the order in which they are told. */
-export function traitsOf(portrait: Portrait, backdrop: Backdrop): Trait[] {
-  const aspects = [level, swing, rhythm, weekend, course, features];
-  // What a minority reads is not what the cluster is.
-  const isReported = portrait.reporting >= 0.5;
-  const absence = {
-    text: isReported ? undefined : 'mostly unreported',
-    measure: [isReported ? 0 : SLIGHT * backdrop.unit],
-  };
-  return [...aspects.map((aspect) => (isReported ? aspect(portrait, backdrop) : NOTHING)), absence];
+export function traitsOf(portrait: Subject, backdrop: Backdrop): Trait[] {
+  const aspects = [level, swing, idleness, rhythm, weekend, course, features];
+  if (isReported(portrait)) return [...aspects.map((aspect) => aspect(portrait, backdrop)), { measure: [0] }];
+  return [...aspects.map(() => NOTHING), { text: 'mostly unreported', measure: [SLIGHT * backdrop.unit] }];
 }
 
-function level({ curve, zero }: Portrait, network: Backdrop): Trait {
+function level({ curve, zero, idle }: Portrait, network: Backdrop): Trait {
   if (network.scale === 'shape' || network.timeline.course.kind === 'set') return NOTHING;
   const excess = mean(minus(curve, network.curve));
+  if (idle === 1) return { measure: [excess] };
   const ratio = (mean(curve) - zero) / (mean(curve) - excess);
-  const comparison = comparisonOf(excess, ratio, network.unit);
-  const texts = {
-    none: 'close to',
-    up: `${comparison.by} above`,
-    down: `${comparison.by} below`,
-    times: comparison.by,
-  };
-  return { text: `${texts[comparison.kind]} the network's mean`, measure: [excess] };
+  const { kind, by } = comparisonOf(excess, ratio, network.unit);
+  const texts = { none: 'close to', up: `${by} above`, down: `${by} below`, times: by };
+  const whole = network.timeline.isInTime ? "the network's" : 'the overall';
+  const again = kind === 'up' || kind === 'down' ? texts[kind] : undefined;
+  return { text: `${texts[kind]} ${whole} mean`, again, measure: [excess] };
 }
 
 function swing(portrait: Portrait, network: Backdrop): Trait {
   const { curve } = portrait;
   if (network.timeline.course.kind === 'set' || curve.length < 2) return NOTHING;
+  if (portrait.swing === 0) return { text: portrait.idle === 1 ? 'always zero' : 'constant', measure: [0] };
   if (network.scale === 'shape') {
     // Standardized members have a variance of 1, of which their mean curve keeps what they share.
-    const text = portrait.swing === 0 ? 'constant' : variance(curve) < 0.25 ? 'members share little' : undefined;
-    return { text, measure: [Math.sqrt(variance(curve))] };
+    const shared = variance(curve);
+    return { text: shared < 0.25 ? 'members move in different ways' : undefined, measure: [Math.sqrt(shared)] };
   }
   const ratio = portrait.swing / network.swing;
   const isFar = (other: number) => Math.max(ratio / other, other / ratio) >= 1.5;
   // Large stations swing widely as a matter of course.
   const isNews = isFar(1) && (Number.isNaN(portrait.zero) || isFar(mean(curve) / mean(network.curve)));
-  const text = isNews ? `varies ${figure(ratio)} times as much as the average station` : undefined;
-  return { text: portrait.swing === 0 ? 'constant' : text, measure: [portrait.swing] };
+  const text = isNews ? `varies ${figure(ratio)} times as much as the average` : undefined;
+  return { text, measure: [portrait.swing] };
 }
 
-function rhythm(portrait: Portrait, backdrop: Backdrop): Trait {
-  const { clock, isWeekend } = backdrop.timeline;
-  if (!clock) return NOTHING;
-  const everyDay = portrait.curve;
-  const [weekdays, weekends] = [false, true].map((wanted) => only(everyDay, isWeekend, wanted));
-  const [usual, atWeekends] = [weekdays, weekends].map((curve) => centred(partsOf(curve, clock, trimmedMean)));
-  const isOfWeekdays = power(minus(usual, atWeekends)) > 0.2 * power(usual) && hasRhythm(weekdays, clock);
-  const profile = isOfWeekdays ? usual : centred(partsOf(everyDay, clock, trimmedMean));
-  const peaks = isOfWeekdays || hasRhythm(everyDay, clock) ? peaksText(profile, clock) : undefined;
-  const daily = peaks?.replace(/peaks|high/, (word) => `${isOfWeekdays ? 'weekday' : 'daily'} ${word}`);
+function idleness({ idle, swing }: Portrait, { timeline, unit }: Backdrop): Trait {
+  if (!timeline.isInTime) return NOTHING;
+  const text = idle >= 0.5 && swing > 0 ? `zero ${percent(Math.min(idle, 0.99))} of the time` : undefined;
+  return { text, measure: [idle * unit] };
+}
+
+function rhythm({ day, rhythm, swing }: Subject, { timeline: { clock } }: Backdrop): Trait {
+  if (!clock || swing === 0) return { measure: day };
   return {
-    text: daily ?? (portrait.swing > 0 ? 'no clear daily rhythm' : undefined),
-    measure: profile,
-    isTimed: !!daily,
+    text: (rhythm && peaksText(day, clock, `${rhythm} `)) ?? 'no clear daily rhythm',
+    measure: day,
+    isDefining: !!rhythm,
   };
 }
 
-/** By the adjusted R squared, which is about 0 for noise, however few the days. */
-function hasRhythm(curve: Series, clock: Division): boolean {
-  const values = known(curve).length;
-  const parts = known(partsOf(curve, clock)).length;
-  const unexplained = (power(withoutRhythm(curve, clock)) / variance(curve)) * ((values - 1) / (values - parts));
-  return values >= 1.5 * parts && 1 - unexplained >= RHYTHM_SHARE;
-}
-
-/** What is left after the mean of each time of day, which makes part of a day comparable with a whole one. */
-function withoutRhythm(curve: Series, clock: Division | undefined): Series {
-  if (!clock) return centred(curve);
-  const rest = [...curve];
-  partsOf(curve, clock).forEach((usual, part) => {
-    for (const bin of clock.parts[part]) rest[bin] -= usual;
-  });
-  return rest;
-}
-
-const only = (curve: Series, flags: readonly boolean[], wanted: boolean) =>
-  curve.map((value, bin) => (flags[bin] === wanted ? value : NaN));
-
-function weekend({ curve, zero, swing }: Portrait, { timeline: { days, clock, isWeekend }, unit }: Backdrop): Trait {
-  if (!days || swing === 0) return NOTHING;
-  const [weekdays, weekends] = [false, true].map((wanted) => only(curve, isWeekend, wanted));
-  const binsPerDay = days.parts.reduce((most, bins) => Math.max(most, bins.length), 0);
-  if (known(weekends).length < binsPerDay || known(weekdays).length < 3 * binsPerDay) return NOTHING;
-  const [usual, atWeekends] = [weekdays, weekends].map((some) => (clock ? partsOf(some, clock) : [mean(some)]));
-  const excess = mean(minus(atWeekends, usual));
-  const { kind, by } = comparisonOf(excess, 1 + excess / (mean(usual) - zero), unit);
-
-  const byDay = partsOf(withoutRhythm(curve, clock), days);
-  const share = correlation(byDay, partsOf(isWeekend.map(Number), days)) ** 2;
-  const isOfWeekend = share >= WEEKEND_SHARE && share > correlation(byDay, [...byDay.keys()]) ** 2;
+function weekend({ weekend, zero, swing }: Subject, { unit }: Backdrop): Trait {
+  if (!weekend || swing === 0) return NOTHING;
+  const { excess, weekdayMean, isDistinct } = weekend;
+  const { kind, by } = comparisonOf(excess, 1 + excess / (weekdayMean - zero), unit);
   const amount = by.endsWith('%') ? `${by} ` : '';
-  const texts = {
-    none: 'as high at weekends as on weekdays',
-    up: `${amount}higher at weekends`,
-    down: `${amount}lower at weekends`,
-    times: excess > 0 ? `${by} as high at weekends` : `${percent(excess / (mean(usual) - zero))} lower at weekends`,
-  };
-  const text = isOfWeekend || kind === 'none' ? texts[kind] : undefined;
-  return { text, measure: [excess * Math.sqrt(2 / 7)], isTimed: true };
+  const texts = { none: 'about as high', up: `${amount}higher`, down: `${amount}lower`, times: `${by} as high` };
+  // A weekend is two days of seven, and weighs accordingly.
+  const measure = [excess * Math.sqrt(2 / 7)];
+  return { text: isDistinct || kind === 'none' ? `${texts[kind]} at weekends` : undefined, measure };
 }
 
 /** The curve from start to end, apart from its daily rhythm. */
-function course(portrait: Portrait, backdrop: Backdrop): Trait {
-  const { course, clock } = backdrop.timeline;
-  if (course.kind === 'set' || portrait.swing === 0) return NOTHING;
-  const values = partsOf(withoutRhythm(portrait.curve, clock), course);
-  if (!(variance(values) > SLIGHT ** 2 * variance(portrait.curve))) return { measure: values };
+function course({ curve, rest, rhythm, weekend, swing }: Subject, { timeline: { course } }: Backdrop): Trait {
+  if (course.kind === 'set' || swing === 0) return NOTHING;
+  const values = partsOf(rest, course);
+  if (!(variance(values) > (rhythm ? COURSE_SHARE : SLIGHT ** 2) * variance(curve))) return { measure: values };
   const trend = correlation(values, [...values.keys()]);
-  if (trend ** 2 >= TREND_SHARE) return { text: trend > 0 ? 'rising' : 'falling', measure: values };
-  const isTold =
-    rhythm(portrait, backdrop).isTimed || /lower|higher|times/.test(weekend(portrait, backdrop).text ?? '');
-  return { text: isTold ? undefined : peaksText(values, course), measure: values, isTimed: true };
+  if (trend ** 2 >= TREND_SHARE) return { text: trend > 0 ? 'trending up' : 'trending down', measure: values };
+  return { text: rhythm || weekend?.isDistinct ? undefined : peaksText(values, course), measure: values };
 }
 
 function features({ curve }: Portrait, network: Backdrop): Trait {
@@ -165,7 +127,7 @@ function features({ curve }: Portrait, network: Backdrop): Trait {
 function comparisonOf(excess: number, ratio: number, unit: number) {
   const change = ratio >= 0 && Number.isFinite(ratio) ? Math.abs(ratio - 1) : 0;
   if (change < 0.05 && Math.abs(excess) <= SLIGHT * unit) return { kind: 'none', by: '' } as const;
-  if (change >= 0.5) return { kind: 'times', by: `${figure(ratio)} times` } as const;
+  if (change >= 0.5 && excess > 0) return { kind: 'times', by: `${figure(ratio)} times` } as const;
   return { kind: excess > 0 ? 'up' : 'down', by: change >= 0.02 ? percent(change) : figure(Math.abs(excess)) } as const;
 }
 
