@@ -31,7 +31,7 @@ const MOST_TAGS = 128;
 /** Reads a table of `station,tag`, with optional `start`, `end` and `network`. An empty time leaves that side open. */
 export async function readTags(path: string, given: Partial<InputSettings>, hooks: Partial<InputHooks>) {
   const settings = completeSettings({ encoding: given.encoding, timezone: given.timezone });
-  const table = await SmallTable.read(await resolveFile(path, undefined), settings, hooks);
+  const table = await SmallTable.read(await resolveFile(path), settings, hooks);
   const [station, tag, network, start, end] = [
     STATION_NAMES,
     ['tag', 'label'],

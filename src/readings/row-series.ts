@@ -4,7 +4,7 @@ import { KeyTable } from './key-table.js';
 import { isSelected, type Layout, type ValueColumn } from './layout/layout.js';
 import { faultOfName, plainName } from './names.js';
 import type { Source } from './source.js';
-import { splitBy } from './split-names.js';
+import { splitterOf } from './split-names.js';
 
 const UNKNOWN = -1;
 export const NOT_SELECTED = -2;
@@ -22,7 +22,7 @@ export class RowSeries {
   /** Keys x value columns: the place in the catalog. */
   private slots = new Int32Array(0);
   private firstSlot = 0;
-  private readonly split: RegExp | undefined;
+  private readonly split: ((series: Series) => Series) | undefined;
 
   constructor(
     private readonly layout: Layout,
@@ -32,7 +32,7 @@ export class RowSeries {
     this.keys = new KeyTable(this.keyColumns);
     this.catalog = source.builder.catalog;
     const { splitNames = 'none' } = source.settings;
-    this.split = splitNames === 'none' ? undefined : new RegExp(splitNames);
+    this.split = splitNames === 'none' ? undefined : splitterOf(splitNames, layout);
   }
 
   startRow(cells: Cells): void {
@@ -66,7 +66,7 @@ export class RowSeries {
       station: plainName(station),
       variable: plainName(stem && value.variable ? `${stem}.${value.variable}` : (stem ?? value.variable)),
     };
-    return this.split ? splitBy(this.split, series) : series;
+    return this.split?.(series) ?? series;
   }
 
   private register({ network, station, variable }: Series): number {

@@ -64,7 +64,8 @@ export class RowValues {
   /** The value in a cell of the `i`th value column, in the first unit that its variable came in. */
   read(text: string, i: number, seriesOf: () => Series): number {
     const reader = this.readers[i];
-    const value = reader.read(this.columns[i].isPacked ? text.split(',')[0] : text);
+    // Nines that fill a packed cell's width stand for no reading.
+    const value = reader.read(this.columns[i].isPacked ? text.split(',')[0].replace(/^[+-]?9+$/, '') : text);
     const { unit } = reader;
     this.cause = reader.cause;
     if (!unit || Number.isNaN(value)) return value;

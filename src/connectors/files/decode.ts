@@ -1,11 +1,11 @@
 import { InputError } from '../../errors.js';
 import type { Conventions } from '../../readings/ambiguity.js';
 import type { Problem, ReadingBatch } from '../../readings/batch.js';
-import type { BatchBuilder } from '../../readings/builder.js';
+import { BatchBuilder } from '../../readings/builder.js';
 import { Transcoder } from '../../readings/encoding.js';
 import { StreamDecoder } from '../../readings/formats/stream.js';
 import type { InputSettings } from '../../readings/settings.js';
-import type { Understanding } from '../../readings/source.js';
+import type { Source, Understanding } from '../../readings/source.js';
 import type { InputFile } from './file.js';
 import { textOf } from './text.js';
 
@@ -18,7 +18,7 @@ export interface InputHooks {
   readonly signal?: AbortSignal;
 }
 
-export interface Decoding {
+export interface Decoding extends Pick<Source, 'isReviewed' | 'onRow'> {
   readonly settings: InputSettings;
   readonly builder: BatchBuilder;
   readonly conventions: Conventions;
@@ -32,10 +32,13 @@ export interface Decoding {
 
 /** A file's readings in the order of its lines, a batch for each chunk that holds any. */
 export async function* decodeFile(file: InputFile, decoding: Decoding): AsyncGenerator<ReadingBatch> {
-  const { settings, builder, conventions, understanding, signal, onRead } = decoding;
+  const { builder, conventions, understanding, signal, onRead, isReviewed, onRow } = decoding;
+  const { name, variable } = file;
+  const settings = { ...decoding.settings, ...file.settings };
+  understanding.format ??= file.format;
   const notice = (message: string) => decoding.notice(message, file.label);
-  const origin = () => `${file.label} line ${decoder.line}`;
-  const source = { settings, builder, conventions, understanding, notice, name: file.name, variable: file.variable };
+  const origin = () => `${file.label} ${file.format ? 'row' : 'line'} ${decoder.line}`;
+  const source = { settings, builder, conventions, understanding, notice, name, variable, isReviewed, onRow };
   const decoder: StreamDecoder = new StreamDecoder(
     source,
     (cause) => decoding.onProblem({ origin: origin(), cause }),
@@ -60,4 +63,19 @@ export async function* decodeFile(file: InputFile, decoding: Decoding): AsyncGen
   located(() => decoder.end());
   understanding.encoding = transcoder.encoding ?? 'utf-8';
   if (builder.length > 0) yield builder.take();
+}
+
+/** Decodes a file only to learn something about it. Values with two meanings are passed over. */
+export function decodeQuietly(file: InputFile, settings: InputSettings, own: Partial<Decoding>) {
+  const { dateOrder, decimal } = { ...settings, ...file.settings };
+  return decodeFile(file, {
+    settings,
+    builder: new BatchBuilder(),
+    conventions: { dateOrder, decimal, isSearching: true },
+    understanding: {},
+    isLive: false,
+    notice: () => {},
+    onProblem: () => {},
+    ...own,
+  });
 }

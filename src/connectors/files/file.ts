@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { InputError, messageOf } from '../../errors.js';
-import { quote } from '../../readings/quote.js';
+import type { InputSettings } from '../../readings/settings.js';
 import { printable } from '../../terminal-text.js';
 
 export const STANDARD_INPUT = '-';
@@ -17,27 +17,32 @@ export interface InputFile {
   readonly variable?: string;
   /** In bytes; undefined for a pipe, which can be read only once. */
   readonly size?: number;
+  /** What holds for this file in place of the run's settings. */
+  readonly settings?: Partial<InputSettings>;
+  /** What its text was made from, if it is no text itself. */
+  readonly format?: 'xlsx' | 'parquet';
+  /** The bytes of a part of a container. `onRead` is told how much of `size` each step has used. */
+  content?(onRead?: (bytes: number) => void): AsyncIterable<Buffer>;
 }
 
-function nameOf(path: string, namePattern: string | undefined): string {
-  const stem = basename(path)
+/** A file whose bytes cannot be had, as opposed to one whose contents are not understood. */
+export class Unreadable extends InputError {}
+
+export const stemOf = (path: string) =>
+  basename(path)
     .replace(/\.gz$/i, '')
-    .replace(/(?<=.)\.[a-z]+$/i, '');
-  if (namePattern === undefined) return stem;
-  const match = new RegExp(namePattern).exec(stem);
-  if (!match) throw new InputError(`--name-pattern does not match the name ${quote(stem)}.`);
-  return match[1] ?? match[0];
-}
+    .replace(/(?:\.(?:snappy|zstd))?\.parquet$|(?<=.)\.[a-z]+$/i, '');
 
 export function unreadable(label: string, error: unknown): InputError {
+  if (error instanceof InputError) return error;
   const { code = '' } = error as NodeJS.ErrnoException;
-  if (code === 'ENOENT') return new InputError(`${label}: there is no such file. Check the path.`);
+  if (code === 'ENOENT') return new Unreadable(`${label}: there is no such file. Check the path.`);
   if (code.startsWith('Z_'))
-    return new InputError(`${label}: the gzip data is damaged or cut short (${messageOf(error)}). Fetch it again.`);
-  return new InputError(`${label}: it cannot be read (${printable(messageOf(error))}).`);
+    return new Unreadable(`${label}: the gzip data is damaged or cut short (${messageOf(error)}). Fetch it again.`);
+  return new Unreadable(`${label}: it cannot be read (${printable(messageOf(error))}).`);
 }
 
-export async function resolveFile(input: string, namePattern: string | undefined): Promise<InputFile> {
+export async function resolveFile(input: string): Promise<InputFile> {
   // A path may hold an equals sign of its own, as in year=2024/readings.csv.
   const [, variable, path = input] = (!existsSync(input) && /^([^=]+)=(.+)$/s.exec(input)) || [];
   if (path === STANDARD_INPUT) return { path, variable, label: 'standard input' };
@@ -45,14 +50,5 @@ export async function resolveFile(input: string, namePattern: string | undefined
   const stats = await stat(path).catch((error) => Promise.reject(unreadable(label, error)));
   if (stats.isDirectory())
     throw new InputError(`${label}: it is a folder. Name the files in it, as in ${label}/*.csv.`);
-  return { path, variable, label, name: nameOf(path, namePattern), size: stats.isFile() ? stats.size : undefined };
-}
-
-export async function resolveFiles(inputs: readonly string[], namePattern: string | undefined): Promise<InputFile[]> {
-  const files: InputFile[] = [];
-  for (const input of inputs) files.push(await resolveFile(input, namePattern));
-  if (files.length === 0) throw new InputError('No input was given. Name a file, or - for standard input.');
-  if (files.filter(({ path }) => path === STANDARD_INPUT).length > 1)
-    throw new InputError('Standard input can be given only once.');
-  return files;
+  return { path, variable, label, name: stemOf(path), size: stats.isFile() ? stats.size : undefined };
 }

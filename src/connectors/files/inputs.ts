@@ -4,8 +4,9 @@ import { once } from '../../readings/notices.js';
 import { completeSettings, type InputSettings } from '../../readings/settings.js';
 import type { Suggestion } from '../../readings/survey.js';
 import { decodeFile, type InputHooks } from './decode.js';
-import { type InputFile, resolveFiles, STANDARD_INPUT } from './file.js';
+import { type InputFile, STANDARD_INPUT } from './file.js';
 import { FileSet, nothingUsable } from './file-set.js';
+import { resolveFiles } from './resolve.js';
 
 export type { InputHooks };
 
@@ -49,7 +50,7 @@ export async function openInputs(
   hooks: InputHooks,
 ): Promise<Input> {
   const settings = completeSettings(given);
-  const files = await resolveFiles(inputs, settings.namePattern);
+  const files = await resolveFiles(inputs, settings, (message) => hooks.onNotice(message));
   if (files.length === 1 && files[0].path === STANDARD_INPUT) {
     const batches = liveBatches(files[0], settings, hooks);
     return { batches, finite: false, progress: () => undefined, suggest: async () => undefined };

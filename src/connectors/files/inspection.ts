@@ -3,8 +3,8 @@ import type { ReadingBatch } from '../../readings/batch.js';
 import { isoTime } from '../../readings/collect.js';
 import { completeSettings, type InputSettings } from '../../readings/settings.js';
 import { Survey } from '../../readings/survey.js';
-import { resolveFiles } from './file.js';
 import { type FileReport, FileSet } from './file-set.js';
+import { resolveFiles } from './resolve.js';
 
 const MOST_CAUSES = 50;
 
@@ -80,9 +80,10 @@ function missingShare({ intervalMs, firstMs, lastMs, readings, repeats }: Survey
 export async function inspectFiles(inputs: readonly string[], given: Partial<InputSettings>): Promise<Inspection> {
   const settings = completeSettings(given);
   const notices: string[] = [];
+  const onNotice = (message: string) => notices.push(message);
   const skipped = new Map<string, Skipped>();
-  const set = new FileSet(await resolveFiles(inputs, settings.namePattern), settings, {
-    onNotice: (message) => notices.push(message),
+  const set = new FileSet(await resolveFiles(inputs, settings, onNotice), settings, {
+    onNotice,
     onProblem({ origin, cause }) {
       const gist = cause.replace(/JSON: .*|".*"|\d+/g, '');
       const kind = skipped.has(gist) || skipped.size < MOST_CAUSES ? gist : '';

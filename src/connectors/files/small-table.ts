@@ -10,6 +10,7 @@ import { once } from '../../readings/notices.js';
 import { quote } from '../../readings/quote.js';
 import type { InputSettings } from '../../readings/settings.js';
 import { NumberReader } from '../../readings/values/numbers.js';
+import { partsOf } from './containers/parts.js';
 import type { InputHooks } from './decode.js';
 import type { InputFile } from './file.js';
 import { textOf } from './text.js';
@@ -43,7 +44,10 @@ export class SmallTable {
     });
   }
 
-  static async read(file: InputFile, settings: InputSettings, hooks: Partial<InputHooks>): Promise<SmallTable> {
+  /** Of a workbook or archive, the first part is read. */
+  static async read(whole: InputFile, given: InputSettings, hooks: Partial<InputHooks>): Promise<SmallTable> {
+    const [file] = whole.content ? [whole] : await partsOf(whole, given);
+    const settings = { ...given, ...file.settings };
     const transcoder = new Transcoder(settings.encoding, (message) => hooks.onNotice?.(`${file.label}: ${message}`));
     const chunks: Buffer[] = [];
     let size = 0;

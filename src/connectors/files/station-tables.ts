@@ -18,11 +18,7 @@ const LABEL_NAMES = ['label', 'class', 'type', 'stationtype', 'sitetype', 'categ
 /** Settings that describe the layout of the readings do not apply to a table beside them. */
 async function openTable(path: string, given: Partial<InputSettings>, hooks: Partial<InputHooks>) {
   const { encoding, maxNameLength } = completeSettings(given);
-  const table = await SmallTable.read(
-    await resolveFile(path, undefined),
-    completeSettings({ encoding, maxNameLength }),
-    hooks,
-  );
+  const table = await SmallTable.read(await resolveFile(path), completeSettings({ encoding, maxNameLength }), hooks);
   const named = columnByKey(table.columns, [...STATION_NAMES, 'name']);
   const [station] = assign([named ?? table.columns[0]], 'station');
   return { table, station, hasStationName: named !== undefined };

@@ -8,7 +8,7 @@ import { completeSettings, type InputSettings } from '../../readings/settings.js
 import { isDate } from '../../readings/values/calendar.js';
 import { TimeReader } from '../../readings/values/times.js';
 import type { InputHooks } from './decode.js';
-import { resolveFiles } from './file.js';
+import { resolveFiles } from './resolve.js';
 import { SmallTable } from './small-table.js';
 import { labelAt } from './station-tables.js';
 
@@ -138,7 +138,7 @@ export async function readCurveTables(
   const settings = completeSettings(given);
   const labels = new Map<string, string>();
   const tables: (ReturnType<typeof curvesOf> & { variable: string })[] = [];
-  for (const file of await resolveFiles(inputs, settings.namePattern)) {
+  for (const file of await resolveFiles(inputs, settings)) {
     const variable = file.variable ?? file.name ?? 'value';
     if (!isSelected(variable, settings)) continue;
     if (tables.some((table) => table.variable === variable)) {

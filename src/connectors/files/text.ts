@@ -1,6 +1,6 @@
 import { constants, createReadStream, openSync, statSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { addAbortSignal, pipeline, type Readable } from 'node:stream';
+import { addAbortSignal, pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { InputError } from '../../errors.js';
 import type { Transcoder } from '../../readings/encoding.js';
@@ -11,9 +11,11 @@ const [LF, CR] = Buffer.from('\n\r');
 
 /** First bytes, in hexadecimal, of files that users may take for tables. */
 const OTHER_FORMATS = [
-  [/^504b0304/, 'a zip archive or an Excel workbook. Unpack it, or save it as CSV'],
-  [/^d0cf11e0/, 'an Excel workbook. Save it as CSV'],
-  [/^50415231/, 'a Parquet file. Export it as CSV'],
+  [/^504b0304/, 'a zip archive or a workbook, which cannot come through a pipe or gzip. Name the file itself'],
+  [/^50415231/, 'a Parquet file, which cannot come through a pipe or gzip. Name the file itself'],
+  [/^d0cf11e0/, 'an old Excel workbook, or one with a password. Save it as .xlsx without one, or as CSV'],
+  [/^(?:25504446|89504e47|ffd8ff)/, 'a PDF document or a picture. Export the readings as CSV'],
+  [/^3130302c4e454d31/, 'NEM12 or NEM13 meter data, which is no table. Convert it to a row per reading'],
   [/^(?:89484446|4344460[125])/, 'an HDF or NetCDF file. Export it as CSV'],
   [
     /^(?:28b52ffd|fd377a58|425a683[1-9]3141|377abcaf)/,
@@ -22,7 +24,8 @@ const OTHER_FORMATS = [
   [/^(?:3c3f786d6c|3c21444f43|3c21646f63|3c68746d6c)/, 'XML or a web page. Export it as CSV or JSON'],
 ] as const;
 
-function open({ path, size }: InputFile): Readable {
+function open({ path, size, content }: InputFile, onRead: TextOptions['onRead']): Readable {
+  if (content) return Readable.from(content(onRead), { highWaterMark: 1 });
   if (path === STANDARD_INPUT) return process.stdin;
   // A thread that waits on a pipe cannot be interrupted, and would keep the process from ending.
   if (size === undefined && process.platform === 'linux' && statSync(path).isFIFO()) {
@@ -65,14 +68,15 @@ export async function* textOf(file: InputFile, { transcoder, signal, onRead }: T
   let stream: Readable | undefined;
   async function* counted(chunks: Readable): AsyncGenerator<Buffer> {
     for await (const chunk of chunks) {
-      onRead?.(chunk.length);
+      if (!file.content) onRead?.(chunk.length);
       yield chunk;
     }
   }
   let isFirst = true;
   let endsLinesInCr: boolean | undefined;
   try {
-    stream = signal ? addAbortSignal(signal, open(file)) : open(file);
+    stream = open(file, onRead);
+    if (signal) addAbortSignal(signal, stream);
     for await (const chunk of unzipped(counted(stream))) {
       if (isFirst) refuseOtherFormats(chunk, file.label);
       isFirst = false;
@@ -82,7 +86,7 @@ export async function* textOf(file: InputFile, { transcoder, signal, onRead }: T
     }
     yield transcoder.write(Buffer.alloc(0), true);
   } catch (error) {
-    if (!signal?.aborted) throw error instanceof InputError ? error : unreadable(file.label, error);
+    if (!signal?.aborted) throw unreadable(file.label, error);
   } finally {
     stream?.destroy();
   }

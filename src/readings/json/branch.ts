@@ -31,6 +31,19 @@ function itemsByTime(object: JsonObject): JsonObject[] | undefined {
   return undefined;
 }
 
+const STATIONS = /^(?:station|site|sensor|device|node|meter|room|location)s$/i;
+
+/** So is one of like objects under a name such as `sensors`, with their stations, unless the object around it has a name. */
+function itemsByStation(object: JsonObject, around: JsonObject): JsonObject[] | undefined {
+  const entries = Object.entries(object);
+  const shapes = new Set(entries.map(([, value]) => isObject(value) && Object.keys(value).join()));
+  const isNamed = Object.keys(around).some(
+    (key) => around[key] !== object && /station|site|device|node|id$|name$|host/i.test(key),
+  );
+  if (entries.length < 2 || shapes.size > 1 || shapes.has(false) || isNamed) return undefined;
+  return entries.map(([station, value]) => ({ station, ...(value as JsonObject) }));
+}
+
 export function branchOf(
   object: JsonObject,
   prefix: string,
@@ -41,7 +54,9 @@ export function branchOf(
   else {
     for (const name of Object.keys(object)) {
       const value = object[name];
-      if (Array.isArray(value)) into.lists.push({ path: prefix + name, items: value });
+      const isMap = isObject(value) && (prefix === '' || prefix === 'data.') && STATIONS.test(name);
+      const list = (isMap && itemsByStation(value, object)) || value;
+      if (Array.isArray(list)) into.lists.push({ path: prefix + name, items: list });
       else if (isObject(value)) branchOf(value, `${prefix}${name}.`, into);
       else {
         into.names.push(prefix + name);

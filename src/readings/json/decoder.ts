@@ -28,11 +28,15 @@ function parse(text: string): unknown {
   }
 }
 
-/** ChirpStack 3 writes its payload as JSON within a string. */
-function withPayloadParsed(record: unknown): unknown {
-  if (!isObject(record) || typeof record.objectJSON !== 'string' || record.objectJSON.length > LONGEST_PREVIEW)
-    return record;
-  return { ...record, objectJSON: parse(record.objectJSON || '{}') };
+/** ChirpStack 3 and `mosquitto_sub -F %j` write the payload as JSON within a string. */
+function withPayloadParsed(record: unknown, maxNesting: number): unknown {
+  if (!isObject(record)) return record;
+  const key = 'payloadlen' in record ? 'payload' : 'objectJSON';
+  const text = record[key];
+  if (typeof text !== 'string' || !/^[{[]/.test(text)) return record;
+  const bytes = Buffer.from(text);
+  if (extentOf(bytes, 0, bytes.length).depth > maxNesting) throw new InputError(tooDeep(maxNesting));
+  return { ...record, [key]: parse(text) };
 }
 
 /** Decodes one JSON value after another: by a template of an earlier record where one fits, else by `JSON.parse`. */
@@ -104,7 +108,7 @@ export class JsonDecoder {
   }
 
   private decodeRecord(written: unknown, learn?: (fields: Fields) => boolean): void {
-    let record = withPayloadParsed(written);
+    let record = withPayloadParsed(written, this.source.settings.maxNesting);
     if (isObject(record) && isSenml(record, this.pack !== undefined)) {
       this.pack ??= new SenmlPack();
       record = this.pack.resolve(record);

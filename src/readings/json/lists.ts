@@ -52,6 +52,7 @@ function contentsOf({ names, texts }: Branch) {
 
 /** About how many readings a list holds, with those that have their own time counted more; 0 for a list of remarks. */
 function weightOf(list: List, around: ReturnType<typeof contentsOf>): number {
+  if (around.numbers > 0 && /^(?:alert|alarm|error|warning|fault)s$/i.test(leafOf(list.path))) return 0;
   const weights = list.items.slice(0, ITEMS_TRIED).map((item) => {
     if (!isObject(item)) return 0;
     const branch = branchOf(item, prefixOf(list));

@@ -2,13 +2,14 @@ import { isQuantity, roleByName } from '../layout/vocabulary.js';
 import { leafOf } from './branch.js';
 
 const TIME = /(?:^|[._])(?:time|timestamp|date|datetime|ts|dt|utc|at)s?$/i;
-const NAME = /station|site|sensor|device|location|network|variable|parameter|(?:^|\.)(?:id|name)$/i;
+const NAME = /station|site|sensor|device|location|network|variable|parameter|(?:^|\.)(?:id|name|topic|dev_?eui)$/i;
 const STATION = /(?:^|\.)(?:station|site|sensor|device|location|node|meter)(?:[._]?(?:id|name|code))?$/i;
-/** Where LoRaWAN servers put what a device measured, and what they say about its radio. */
-const PAYLOAD = /^(?:.*\.)?(?:decoded_?payload|payload_fields|object|objectJSON)\./i;
-const RADIO = /(?:^|\.)(?:rx_?metadata|[rt]x_?info|frm_payload|payload_raw|end_device_ids)(?:\.|$)/i;
+/** Where LoRaWAN servers put what a device measured, and what they and MQTT clients say about its transmission. */
+const PAYLOAD = /^(?:.*\.)?(?:decoded[_.]?payload|payload_fields|object|objectJSON)\./i;
+const RADIO = /(?:^|\.)(?:rx_?metadata|[rt]x_?info|frm_payload|payload_raw|end_device_ids|payloadlen)(?:\.|$)/i;
 const TRANSPORT =
-  /(?:^|\.)(?:rx_?metadata|[rt]x_?info|gateways|settings|\w+_ids(?<!device_ids)|(?:last_\w_)?f_?(?:cnt\w*|port)|a?dr|confirmed\w*|consumed_airtime|packet_error_rate|frequency|locations)(?:\.|$)/i;
+  /(?:^|\.)(?:rx_?metadata|[rt]x_?info|gateways|settings|\w+_ids(?<!device_ids)|(?:last_\w_)?f_?(?:cnt\w*|port)|a?dr|confirmed\w*|consumed_airtime|packet_error_rate|frequency|locations)(?:\.|$)|^(?:qos|retain|payloadlen|mid)$/i;
+const SENDER = /(?:^|\.)(?:end_device_ids|device_?info|dev_?(?:addr|eui)|application_?id)(?:\.|$)|^(?:topic|tst)$/i;
 const SIGNAL = /^(?:\w*rssi|\w*snr|rsrp|rsrq|lqi|channel\w*|rf_?chain)$/i;
 
 /** What a field's path says about it. */
@@ -25,6 +26,8 @@ export interface PathTraits {
   /** Whether only a radio network's envelope has it, and whether in such an envelope it is about the transmission. */
   readonly isRadio: boolean;
   readonly isTransport: boolean;
+  /** Whether in such an envelope it is about the device. */
+  readonly isSender: boolean;
 }
 
 const MOST_PATHS = 10_000;
@@ -48,6 +51,7 @@ export function traitsOf(fullPath: string): PathTraits {
     payload: PAYLOAD.exec(fullPath)?.[0],
     isRadio: RADIO.test(path),
     isTransport: TRANSPORT.test(path),
+    isSender: SENDER.test(path),
   };
   if (known.size >= MOST_PATHS) known.clear();
   known.set(path, traits);

@@ -115,7 +115,7 @@ export class RecordTree {
     };
     branch.names.forEach((name, i) => {
       const traits = traitsOf(name);
-      const isInside = !payload || name.startsWith(payload);
+      const isInside = payload ? name.startsWith(payload) : payload === undefined || !traits.isSender;
       const isTransport = payload !== undefined && traits.isTransport && !(payload && isInside);
       const level = step + (isInside && !isTransport ? 0 : 1);
       const mayApply = traits.isName || traits.isTime || !isNumber(branch.texts[i]) || scope.stations?.includes(name);
@@ -126,6 +126,13 @@ export class RecordTree {
       for (const path of this.named.filter((name) => holds(list, name))) {
         const text = textAt(list.items, path.slice(list.path.length + 1));
         if (text !== undefined) add(path, text, step + 1);
+      }
+    }
+    if (payload !== undefined && !scope.names.some((name) => traitsOf(name).isTime)) {
+      // Some envelopes have no time but that at which a gateway heard them.
+      for (const { path, items } of others) {
+        const time = textAt(items, 'time');
+        if (time) add(`${path}.time`, time, step + 1);
       }
     }
     return scope;

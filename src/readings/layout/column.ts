@@ -43,7 +43,7 @@ export interface Column {
 }
 
 const CONTAINERS =
-  /^(?:(?:fields|tags|values|data|payload|results|metrics|readings|measurements|properties|records|items)\.)+/;
+  /^(?:(?:fields|tags|values|data|payload|results|metrics|readings|measurements|properties|records|items|result\.values?(?=\.(?:time|value)$))\.)+/;
 
 export function columnsOf({ names, rows, isRecord, nesting }: Sample): Column[] {
   return names.map((name, index) => {

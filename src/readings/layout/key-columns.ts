@@ -21,8 +21,12 @@ export const holdsText = (column: Column) => isMostly(column, (text) => !isNumbe
 
 /** In line protocol, "measurement" holds a name and not a value. */
 export function valueByName(columns: readonly Column[]): Column | undefined {
+  // In `no2.value` beside `o3.value`, each is a variable.
+  const wrapped = freeColumns(columns).filter(({ shortName, level }) => level === 0 && /.\.value$/i.test(shortName));
   return columnByKey(
-    columns.filter((column) => column.level === 0 && (column.key !== 'measurement' || !holdsText(column))),
+    columns
+      .filter((column) => wrapped.length < 2 || !wrapped.includes(column))
+      .filter((column) => column.level === 0 && (column.key !== 'measurement' || !holdsText(column))),
     VALUE_NAMES,
   );
 }
@@ -80,7 +84,13 @@ function stationByName(columns: readonly Column[], sample: Sample): Column[] {
 
 function variableByName(columns: readonly Column[]): Column | undefined {
   const isNamedAfterParameter = ({ key }: Column) => /parameter(?:name|desc|description)$/.test(key);
-  const found = columnByKey(columns, VARIABLE_NAMES) ?? freeColumns(columns).find(isNamedAfterParameter);
+  const namesType = (column: Column) =>
+    isMostly(column, (text) => /^(?:float|double|u?int\d*|number|boolean)$/i.test(text));
+  const found =
+    columnByKey(
+      columns.filter((column) => !namesType(column)),
+      VARIABLE_NAMES,
+    ) ?? freeColumns(columns).find(isNamedAfterParameter);
   return found && found.key !== 'variable' && isMostly(found, (text) => /^-?\d+[.,]\d+$/.test(text))
     ? undefined
     : found;

@@ -134,7 +134,9 @@ export function layoutOf(sample: Sample, source: Source): Layout {
   const naming = namingOf(chosen, keys, sample, source);
   const flagsOf = flagsByValue(flags, chosen, sample, settings);
   const isKnown = ({ key, name, texts }: Column) =>
-    VALUE_NAMES.includes(key) || isQuantity(name) || texts.some(isNumeral);
+    VALUE_NAMES.includes(key) ||
+    isQuantity(sample.isRecord ? name.replace(/.*\.(?=\D)/, '') : name) ||
+    texts.some(isNumeral);
   const packed = settings.decimal === 'comma' ? [] : packedColumns(columns, source.understanding.separator);
   const named = chosen.map((column) => ({
     column: column.index,

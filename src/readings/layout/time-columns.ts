@@ -1,4 +1,5 @@
 import { InputError } from '../../errors.js';
+import { traitsOf } from '../json/paths.js';
 import type { InputSettings } from '../settings.js';
 import { isDate, parseWrittenTime } from '../values/calendar.js';
 import type { DateOrder } from '../values/date-order.js';
@@ -192,7 +193,8 @@ const fullYear = (year: string) => (year.length === 2 ? `${Number(year) < 70 ? 2
 
 /** In nested records, the fields nearest to the values that give a time. A time of day alone looks further out. */
 function nearestColumns(columns: readonly Column[]): readonly Column[] {
-  const isDamaged = (column: Column) => columnByKey([column], TIME_NAMES) && !/^\d/.test(column.texts[0] ?? '');
+  const isDamaged = (column: Column) =>
+    columnByKey([column], TIME_NAMES) && !traitsOf(column.name).payload && !/^\d/.test(column.texts[0] ?? '');
   const givesTime = (column: Column) =>
     (isNamedAsTime(column) && holdsDates(column) && !column.key.endsWith('lastreported')) || isDamaged(column);
   const levels = columns.filter(givesTime).map(({ level }) => level);

@@ -1,5 +1,5 @@
 import type { InputSettings } from '../settings.js';
-import { isNumeral, isTruth } from '../values/numbers.js';
+import { hasUnit, isNumeral, isTruth } from '../values/numbers.js';
 import { type Column, findColumn, freeColumns, type Sample } from './column.js';
 import { holdsText, isCounter, type KeyColumns, valueByName } from './key-columns.js';
 import { isAggregate, isQuantity, roleByName } from './vocabulary.js';
@@ -38,7 +38,7 @@ function otherRoleOf(column: Column, { isRecord }: Sample, { missing }: InputSet
   if (role || isRecord || !holdsText(column)) return role;
   const isOutOfOrder =
     texts.every((text) => missing?.includes(text)) ||
-    (isQuantity(name) && texts.some((text) => isNumeral(text) || isTruth(text)));
+    (isQuantity(name) && texts.some((text) => isNumeral(text) || isTruth(text) || hasUnit(text)));
   return isOutOfOrder ? undefined : 'text';
 }
 

@@ -27,7 +27,7 @@ export const STATION_NAMES = [
   ),
 ];
 /** Taken as the station only where nothing above is there. */
-export const WEAK_STATION_NAMES = listed('host hostname name city place entityid target');
+export const WEAK_STATION_NAMES = listed('host hostname name city place entityid target topic');
 
 export const VARIABLE_NAMES = [
   ...withSuffixes('variable parameter pollutant metric', ['', 'name', 'desc', 'description']),
@@ -42,7 +42,7 @@ export const WEAK_VARIABLE_NAMES = listed(
 
 export const VALUE_NAMES = listed(`
   value val reading concentration samplemeasurement arithmeticmean measurement measuredvalue result resultvalue datavalue
-  averagevalue valuenumeric wert messwert valeur valor valore waarde 值 数值`);
+  measurementvalue sensorvalue averagevalue valuenumeric wert messwert valeur valor valore waarde 值 数值`);
 
 export const TIME_NAMES = listed(`
   time timestamp datetime ts utc date epoch dt zeitstempel zeit datum fechahora fecha dateheure horodatage 时间 日期 day
@@ -50,7 +50,7 @@ export const TIME_NAMES = listed(`
 export const TIME_WORD = /^(?:time|timestamp|date|datetime|ts|utc|gmt|epoch|unix|unixtime|datum|zeit|uhrzeit|at)$/;
 /** Times that are not the time of the reading, or are the end of its period. */
 export const SECONDARY_TIME_WORD =
-  /^(?:end|ende|fin|stop|to|tot|bis|last|updated|modified|received|created|inserted|ingested|result)$/;
+  /^(?:end|ende|fin|stop|to|tot|bis|last|updated|modified|received|created|inserted|ingested|result|tst)$/;
 
 export const TIME_PART_NAMES = {
   year: listed('year yr yyyy yy yearrtm jahr ano annee anno 年'),

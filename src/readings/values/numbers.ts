@@ -33,10 +33,12 @@ function partsOf(text: string): { limit: string; numeral: string; unit: string }
   return { limit, numeral, unit };
 }
 
-/** Whether text is a number, or one with a remark, such as `<0.5`, `(3)` or `12 ppb`. */
+export const hasUnit = (text: string) => isUnit(partsOf(inAscii(text)).unit);
+
+/** Whether text is a number, or one with a remark, such as `<0.5`, `(3)` or `12 ppb`. `1A` is more likely a name. */
 export const isNumberLike = (text: string) =>
   isNumeral(text) ||
-  isUnit(partsOf(inAscii(text)).unit) ||
+  (hasUnit(text) && !/^\d+[A-UX-Za-z]$/.test(text)) ||
   /^[<>≤≥(~]? ?-?\d[\d.,]*(?:[)*#]| ?[%°].?| [\p{L}/³]{1,6})?$/u.test(text);
 
 /** The decimal mark that a numeral proves, if any. */

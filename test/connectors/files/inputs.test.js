@@ -87,7 +87,7 @@ describe('files', () => {
     ['a header alone', () => file('a.csv', 'time,station,x\n'), /no rows/],
     ['bad lines alone', () => file('a.csv', 'time,station,x\n5,a,1'), /a.csv line 2: .*--time-unit/],
     ['unclear dates', () => file('a.csv', 'time,station,x\n03/04/2024,a,1'), /a.csv line 2: "03\/04\/2024" could be/],
-    ['a workbook', () => file('a.xlsx', 'PK\x03\x04...'), /Excel workbook/],
+    ['a workbook', () => file('a.xlsx', 'PK\x03\x04...'), /workbook is damaged or cut short/],
     ['damaged gzip', () => file('a.gz', gzipSync(`time,station,x\n${at(0)},a,1`).subarray(0, 30)), /cut short/],
     [
       'a prefix that contradicts the table',
