@@ -27,7 +27,6 @@ configure(
   async (config) => {
     const runtime = await startRuntime(config);
     await (await import('../pipeline/run.js')).run(config, runtime, printerFor(config));
-    runtime.events.complete();
   },
 );
 

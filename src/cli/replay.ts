@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { openInputs } from '../connectors/files/inputs.js';
 import { InputError } from '../errors.js';
 import { keyOf } from '../kafka/client/records.js';
-import { sendAll } from '../kafka/client/sender.js';
+import { Sender } from '../kafka/client/sender.js';
 import { showProgress } from '../monitoring/progress.js';
 import type { Runtime } from '../monitoring/runtime.js';
 import { DEFAULT_NETWORK, type ReadingBatch } from '../readings/batch.js';
@@ -51,13 +51,23 @@ export async function replay(config: ReplayConfig, runtime: Runtime): Promise<vo
   const { log, signal } = runtime;
   if (inputs.length === 0) throw new InputError('Nothing to replay. Name files, or - for standard input.');
   if (kafkaTopic.length !== 1) throw new InputError('A replay goes to one topic. Give one --kafka-topic.');
+  const [topic] = kafkaTopic;
   const input = await openInputs(inputs, config, runtime.hooks);
+  const sender = new Sender([{ topic, numPartitions: config.kafkaPartitions }], config, runtime);
   const timer = {
     nowMs: () => performance.now(),
     sleep: (ms: number) => sleep(Math.max(0, ms), undefined, { signal }).catch(() => undefined),
   };
   const endProgress = showProgress(() => input.progress(), log);
-  const messages = pacedMessages(input.batches, speed, timer);
-  const sent = await sendAll(kafkaTopic[0], messages, config, runtime).finally(endProgress);
-  log.info({ readings: sent }, `Sent ${sent} readings to ${kafkaTopic[0]}.`);
+  let sent = 0;
+  try {
+    for await (const messages of pacedMessages(input.batches, speed, timer)) {
+      sent += await sender.send(messages.map((message) => ({ ...message, topic })));
+      if (signal.aborted) break;
+    }
+  } finally {
+    endProgress();
+    sender.close();
+  }
+  log.info({ readings: sent }, `Sent ${sent} readings to ${topic}.`);
 }

@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { kebabCase } from '../setting.js';
 import type { PipelineEvent } from './events.js';
-import { type GaugeSpec, modelGauges, stationGauges } from './model-metrics.js';
+import { type GaugeSpec, metricIn, registerGauges, registerModelMetrics } from './model-metrics.js';
 import type { Watch } from './watch.js';
 
 const FIT_BUCKETS = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100];
@@ -20,12 +20,7 @@ const DROP_REASONS = [
 /** A Prometheus registry. Counters follow the events given to `note`; the rest is read from `watch` at a scrape. */
 export function createMetrics(watch: Watch, stationLimit: number, nowMs = Date.now) {
   const registry = new Registry();
-  const metric = (name: string, help: string, ...labelNames: string[]) => ({
-    name: `curvestream_${name}`,
-    help,
-    labelNames,
-    registers: [registry],
-  });
+  const metric = metricIn(registry);
   const readings = new Counter(metric('readings_total', 'Readings decoded.'));
   const dropped = new Counter(metric('readings_dropped_total', 'Readings and lines that no window holds.', 'reason'));
   for (const reason of DROP_REASONS) dropped.inc({ reason }, 0);
@@ -37,21 +32,12 @@ export function createMetrics(watch: Watch, stationLimit: number, nowMs = Date.n
     ...metric('fit_duration_seconds', 'Time taken to cluster one window.', 'network'),
     buckets: FIT_BUCKETS,
   });
-  const changes = new Counter(metric('changes_total', 'Stations that moved to another cluster.', 'network'));
   const checkpoint = new Gauge(metric('last_checkpoint_timestamp_seconds', 'When state was last saved.'));
   // No sample until there is a checkpoint, where zero would mean 1970.
   checkpoint.remove();
 
-  const gauges = [...processGauges(watch), ...modelGauges(watch), ...stationGauges(watch, stationLimit)];
-  for (const { name, help, labels, samples } of gauges) {
-    new Gauge({
-      ...metric(name, help, ...labels),
-      collect() {
-        this.reset();
-        for (const [values, value] of samples()) this.labels(...values).set(value);
-      },
-    });
-  }
+  registerGauges(registry, processGauges(watch));
+  const noteModel = registerModelMetrics(registry, watch, stationLimit);
 
   function note(event: PipelineEvent): void {
     if (event.type === 'readings') readings.inc(event.count);
@@ -59,17 +45,14 @@ export function createMetrics(watch: Watch, stationLimit: number, nowMs = Date.n
     if (event.type === 'drop') dropped.inc({ reason: kebabCase(event.drop.reason) });
     if (event.type === 'watermark') watermark.set({ network: event.network }, event.timeMs / 1000);
     if (event.type === 'checkpoint') checkpoint.set(nowMs() / 1000);
-    if (event.type === 'released') for (const own of [watermark, fits, changes]) own.remove({ network: event.network });
+    if (event.type === 'released') for (const own of [watermark, fits]) own.remove({ network: event.network });
     if (event.type === 'lag') {
       const { topic, partition, messages } = event;
       if (messages === undefined) lag.remove({ topic, partition });
       else lag.set({ topic, partition }, messages);
     }
-    if (event.type === 'clustering') {
-      const { network } = event.clustering.frame;
-      fits.observe({ network }, event.seconds);
-      changes.inc({ network }, event.clustering.changes.length);
-    }
+    if (event.type === 'clustering') fits.observe({ network: event.clustering.frame.network }, event.seconds);
+    noteModel(event);
   }
   return { registry, note };
 }

@@ -1,5 +1,7 @@
+import { Counter, Gauge, type Registry, type RegistryContentType } from 'prom-client';
 import type { Clustering } from '../tracking/clustering.js';
 import type { AssignmentRecord } from '../tracking/records.js';
+import type { PipelineEvent } from './events.js';
 import { isAnomalous } from './panels/anomalous.js';
 import { reconstructionErrors } from './reconstruction.js';
 import type { Watch } from './watch.js';
@@ -14,10 +16,46 @@ export interface GaugeSpec {
   samples(): Iterable<Sample>;
 }
 
+type AnyRegistry = Registry<RegistryContentType>;
+
+export const metricIn =
+  (registry: AnyRegistry) =>
+  (name: string, help: string, ...labelNames: string[]) => ({
+    name: `curvestream_${name}`,
+    help,
+    labelNames,
+    registers: [registry],
+  });
+
+export function registerGauges(registry: AnyRegistry, gauges: readonly GaugeSpec[]): void {
+  for (const { name, help, labels, samples } of gauges) {
+    new Gauge({
+      ...metricIn(registry)(name, help, ...labels),
+      collect() {
+        this.reset();
+        for (const [values, value] of samples()) this.labels(...values).set(value);
+      },
+    });
+  }
+}
+
+/** Registers all that follows from the clusterings alone. Returns what keeps the counters among it. */
+export function registerModelMetrics(registry: AnyRegistry, watch: Watch, stationLimit: number) {
+  const changes = new Counter(
+    metricIn(registry)('changes_total', 'Stations that moved to another cluster.', 'network'),
+  );
+  registerGauges(registry, [...modelGauges(watch), ...stationGauges(watch, stationLimit)]);
+  return (event: PipelineEvent): void => {
+    if (event.type === 'released') changes.remove({ network: event.network });
+    if (event.type !== 'clustering') return;
+    changes.inc({ network: event.clustering.frame.network }, event.clustering.changes.length);
+  };
+}
+
 const latestOf = (watch: Watch) => [...watch.histories.values()].map(({ latest }) => latest);
 
 /** What each network's latest window says of the network as a whole. */
-export function modelGauges(watch: Watch): GaugeSpec[] {
+function modelGauges(watch: Watch): GaugeSpec[] {
   const perNetwork = (name: string, help: string, read: (latest: Clustering) => number): GaugeSpec => ({
     name,
     help,
@@ -63,7 +101,7 @@ export function modelGauges(watch: Watch): GaugeSpec[] {
 const isUnclustered = ({ cluster }: AssignmentRecord) => cluster === null;
 
 /** Series of single stations, for at most `limit` of them over all networks. */
-export function stationGauges(watch: Watch, limit: number): GaugeSpec[] {
+function stationGauges(watch: Watch, limit: number): GaugeSpec[] {
   const perStation = (name: string, help: string, read: (record: AssignmentRecord) => number | undefined) => ({
     name,
     help,

@@ -6,8 +6,8 @@ import { checkOptions, type Options } from '../setting.js';
 import { Clusterer, type ClustererOptions } from '../tracking/clusterer.js';
 import type { Clustering } from '../tracking/clustering.js';
 import type { Frame } from '../windows/frame.js';
+import { pacedMap } from './pace.js';
 import { runUnits, Units } from './run-units.js';
-import { writeTo } from './write-to.js';
 
 const clusterSettings = { ...methodSettings, ...backendSettings, timezone: inputSettings.timezone };
 
@@ -30,9 +30,11 @@ export function clusterFrames(options: ClusterOptions = {}): OperatorFunction<Fr
       Clusterer.check(model);
       let backend: Promise<unknown> | undefined;
       return source.pipe(
-        writeTo(
-          () => (backend ??= import('../math/backend.js').then(({ useBackend }) => useBackend(settings.backend))),
-        ),
+        pacedMap(async function* (frame) {
+          backend ??= import('../math/backend.js').then(({ useBackend }) => useBackend(settings.backend));
+          await backend;
+          yield frame;
+        }),
         runUnits(new Units(model)),
         mergeMap(({ clustering }) => (clustering ? [clustering] : [])),
       );

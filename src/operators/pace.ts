@@ -5,16 +5,29 @@ import { Observable, type OperatorFunction, type Subscriber } from 'rxjs';
  * paced operator that receives it leaves a promise of its work; the sender awaits those before it sends the next value.
  * That reaches through any synchronous operator in between, such as `map`, `filter`, `tap` or `share`.
  */
-let pendingWork: Promise<void>[] | undefined;
+let delivery: { readonly work: Promise<void>[]; readonly sources: Iterable<Keepers> } | undefined;
 
-async function deliver<T>(subscriber: Subscriber<T>, value: T): Promise<void> {
-  const outer = pendingWork;
+/** An operator that may still hold what it was sent when the sender goes on. A source asks it before a commit. */
+export interface Keeper {
+  /** Whether what it has finished with is safe. */
+  readonly isSink?: boolean;
+  /** Returns a test of whether it has let go of all that it was sent until now. */
+  hold?(): () => boolean;
+  /** Resolves once what it has let go of has gone downstream. */
+  rest(): Promise<void>;
+}
+
+/** The keepers downstream of one source. Each joins when the first value from there reaches it. */
+type Keepers = Set<Keeper>;
+
+async function deliver<T>(subscriber: Subscriber<T>, value: T, sources: Iterable<Keepers>): Promise<void> {
+  const outer = delivery;
   const work: Promise<void>[] = [];
-  pendingWork = work;
+  delivery = { work, sources };
   try {
     subscriber.next(value);
   } finally {
-    pendingWork = outer;
+    delivery = outer;
   }
   await Promise.all(work);
 }
@@ -22,9 +35,13 @@ async function deliver<T>(subscriber: Subscriber<T>, value: T): Promise<void> {
 export type Values<T> = Iterable<T> | AsyncIterable<T>;
 
 /** Draws each value only once everything downstream has finished with the one before. */
-export async function deliverAll<T>(subscriber: Subscriber<T>, values: Values<T>): Promise<void> {
+export async function deliverAll<T>(
+  subscriber: Subscriber<T>,
+  values: Values<T>,
+  sources: Iterable<Keepers> = [],
+): Promise<void> {
   for await (const value of values) {
-    await deliver(subscriber, value);
+    await deliver(subscriber, value, sources);
     if (subscriber.closed) return;
   }
 }
@@ -32,11 +49,19 @@ export async function deliverAll<T>(subscriber: Subscriber<T>, values: Values<T>
 /** Runs a subscription's steps one after another, and holds up the sender of each. */
 export class StepQueue<T> {
   readonly #subscriber: Subscriber<T>;
+  readonly #keeper: Keeper;
+  readonly #sources = new Set<Keepers>();
   #last = Promise.resolve();
   #length = 0;
 
-  constructor(subscriber: Subscriber<T>) {
+  /** `flush` queues whatever the operator has put off. */
+  constructor(subscriber: Subscriber<T>, { flush, ...role }: Omit<Keeper, 'rest'> & { flush?(): void } = {}) {
     this.#subscriber = subscriber;
+    const rest = () => {
+      flush?.();
+      return this.#last;
+    };
+    this.#keeper = { ...role, rest };
   }
 
   get isBusy(): boolean {
@@ -44,13 +69,19 @@ export class StepQueue<T> {
   }
 
   emit(step: () => Values<T>): void {
-    this.run(() => deliverAll(this.#subscriber, step()));
+    this.run(() => deliverAll(this.#subscriber, step(), this.#sources));
   }
 
   /** A step that emits nothing. */
   run(step: () => void | Promise<void>): void {
     this.#enqueue(step);
-    pendingWork?.push(this.#last);
+    this.link();
+    delivery?.work.push(this.#last);
+  }
+
+  /** Makes this operator known to the sources of the value that is arriving. */
+  link(): void {
+    for (const keepers of delivery?.sources ?? []) this.#sources.add(keepers.add(this.#keeper));
   }
 
   complete(): void {
@@ -71,10 +102,10 @@ export class StepQueue<T> {
 }
 
 /** Like `concatMap`, but it slows a paced source to its own speed, and itself to the speed of what follows. */
-export function pacedMap<T, R>(project: (value: T) => Values<R>): OperatorFunction<T, R> {
+export function pacedMap<T, R>(project: (value: T) => Values<R>, isSink = false): OperatorFunction<T, R> {
   return (source) =>
     new Observable((subscriber) => {
-      const queue = new StepQueue(subscriber);
+      const queue = new StepQueue(subscriber, { isSink });
       return source.subscribe({
         next: (value) => queue.emit(() => project(value)),
         error: (error) => queue.error(error),

@@ -48,7 +48,7 @@ export function windowWith(
 ): OperatorFunction<ReadingBatch, Closed> {
   return (source) =>
     new Observable((subscriber) => {
-      const queue = new StepQueue(subscriber);
+      const queue = new StepQueue(subscriber, { hold: () => windower.hold() });
       const step = (batch?: ReadingBatch) => {
         queue.emit(() => (batch ? windower.push(batch) : windower.wait(tickMs, idleMs, scheduler.now())));
         queue.run(() => atRest?.(batch));

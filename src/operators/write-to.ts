@@ -12,5 +12,5 @@ export function writeTo<T>(write: (value: T) => unknown): MonoTypeOperatorFuncti
   return pacedMap(async function* (value) {
     await write(value);
     yield value;
-  });
+  }, true);
 }

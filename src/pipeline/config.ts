@@ -16,13 +16,14 @@ export async function loadConfig<Groups extends Record<string, z.ZodRawShape>>(
   groups: Groups,
   args: readonly string[],
   flags: Readonly<Record<string, unknown>>,
+  nameAsFlag = (key: string) => `--${kebabCase(key)}`,
 ): Promise<Config<Groups>> {
   const shape: z.ZodRawShape = Object.assign({}, ...Object.values(groups));
   const path = /\.ya?ml$/i.test(args[0] ?? '') ? args[0] : undefined;
   const { inputs: listed = [], ...keys } = path ? await readPipeline(path, ['inputs', ...Object.keys(shape)]) : {};
 
   const nameInFile = (key: string) => `${path}: key "${kebabCase(key)}"`;
-  const nameOf = (key: string) => (key in flags || !path ? `--${kebabCase(key)}` : nameInFile(key));
+  const nameOf = (key: string) => (key in flags || !path ? nameAsFlag(key) : nameInFile(key));
   const settings: Record<string, unknown> = checkOptions(shape, { ...keys, ...flags }, nameOf);
   // A --param flag overrides one parameter, not the pipeline's whole set.
   if (keys.param && flags.param) {

@@ -11,8 +11,9 @@ import { withServer } from './serve.js';
 import type { RunConfig } from './settings.js';
 
 /** Runs a pipeline to its end or until the runtime's signal. `publish` gets each result once it is written or committed. */
-export function run(config: RunConfig, runtime: Runtime, publish?: Publish): Promise<void> {
-  return (config.kafkaBrokers ? runOnKafka : runOnFiles)(config, runtime, publish);
+export async function run(config: RunConfig, runtime: Runtime, publish?: Publish): Promise<void> {
+  await (config.kafkaBrokers ? runOnKafka : runOnFiles)(config, runtime, publish);
+  runtime.events.complete();
 }
 
 async function runOnKafka(config: RunConfig, runtime: Runtime, publish?: Publish): Promise<void> {

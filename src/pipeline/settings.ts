@@ -39,6 +39,8 @@ export type Config<Groups extends Record<string, z.ZodRawShape>> = Intersection<
   { [Heading in keyof Groups]: Settings<Groups[Heading]> }[keyof Groups]
 > & { readonly inputs: readonly string[] };
 
-type Intersection<Union> = (Union extends unknown ? (part: Union) => void : never) extends (whole: infer All) => void
+export type Intersection<Union> = (Union extends unknown ? (part: Union) => void : never) extends (
+  whole: infer All,
+) => void
   ? All
   : never;

@@ -61,6 +61,17 @@ export class NetworkBins {
     return this.#lateBeforeMs;
   }
 
+  /** No window still to come holds anything before this. */
+  get neededFromMs(): number {
+    return this.#framer.neededFromMs;
+  }
+
+  /** The end of the newest bin, open or closed. */
+  get endMs(): number {
+    const { binMs } = this.#spec;
+    return Math.max(this.#framer.latestMs, (this.open.indicesBefore(Infinity).at(-1) ?? -Infinity) * binMs) + binMs;
+  }
+
   snapshot(): BinsState {
     return { watermarkMs: this.#watermarkMs, open: this.open.snapshot(), framer: this.#framer.snapshot() };
   }

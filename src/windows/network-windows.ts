@@ -49,6 +49,18 @@ export class NetworkWindows {
     return { ...this.#bins.snapshot(), clock: this.#clock.snapshot(), held: this.#quarantine.snapshot() };
   }
 
+  /** As `Windower.hold`. Readings in quarantine have no time yet, so the test should be asked often. */
+  hold(): () => boolean {
+    const clockMs = this.#clock.timeMs;
+    let endMs: number | undefined;
+    const isReleased = () => {
+      if (this.#quarantine.firstArrivalMs > clockMs) endMs ??= this.#bins.endMs;
+      return endMs !== undefined && this.#bins.neededFromMs >= endMs;
+    };
+    isReleased();
+    return isReleased;
+  }
+
   /** Takes a reading. Returns true if the watermark is due to move; {@link advance} must then come next. */
   add(channel: Channel, timeMs: number, value: number): boolean {
     if (timeMs < this.#bins.lateBeforeMs) this.#drop('late', channel, timeMs, value);

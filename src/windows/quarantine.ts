@@ -40,6 +40,10 @@ export class Quarantine {
     return this.#held.length === 0;
   }
 
+  get firstArrivalMs(): number {
+    return this.#held[0]?.arrivalMs ?? Infinity;
+  }
+
   snapshot(): HeldReading[] {
     return [...this.#held];
   }

@@ -32,6 +32,12 @@ export class Windower {
     return new Map([...this.#networks].map(([name, { windows }]) => [name, windows.watermarkMs]));
   }
 
+  /** Returns a test of whether the readings taken until now have left every window that is still to come. */
+  hold(): () => boolean {
+    const holds = [...this.#networks.values()].map(({ windows }) => windows.hold());
+    return () => holds.filter((isReleased) => !isReleased()).length === 0;
+  }
+
   /** What this batch closes. Readings are taken as that is drawn. */
   *push(batch: ReadingBatch): Generator<Closed> {
     const routes = this.#routes.get(batch.catalog) ?? [];

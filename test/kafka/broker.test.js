@@ -4,6 +4,7 @@ import { hasJavaAndMaven } from '../../scripts/kafka/broker.js';
 import { describeGiven } from '../support/shared-data.js';
 import { faults } from './faults.suite.js';
 import { messages } from './messages.suite.js';
+import { pipes } from './pipes.suite.js';
 import { refusals } from './refusals.suite.js';
 import { secureBroker, security } from './security.suite.js';
 import { hasCommand } from './site.js';
@@ -17,6 +18,7 @@ describeGiven(hasJavaAndMaven() && hasCommand('openssl', 'version'), 'Java 17, M
   afterAll(() => shared.remove?.());
 
   describe('messages', () => messages(shared));
+  describe('library', () => pipes(shared));
   describe('time', () => time(shared));
   describe('refusals', () => refusals(shared));
   describe('security', () => security(shared));

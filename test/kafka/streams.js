@@ -5,6 +5,7 @@ import { runCli, scratch } from '../support/cli.js';
 
 export const HOUR_MS = 3_600_000;
 export const WINDOWS = ['--clusters', '3', '--window', '1d', '--hop', '6h', '--bin', '1h', '--grace', '1h'];
+export const WINDOW_OPTIONS = { window: '1d', hop: '6h', bin: '1h', grace: '1h' };
 export const OUTPUTS = ['assignments', 'changes', 'windows'];
 
 /** Per step of `stepMs`, the readings of a simulated network. */

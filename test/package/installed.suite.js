@@ -1,18 +1,20 @@
 // npm run test:package: the package as a user gets it, outside the checkout. The git install sees only what is committed.
-import { execFileSync, execSync } from 'node:child_process';
+import { execFileSync, execSync, spawn } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { startBroker } from '../../scripts/kafka/broker.js';
+import { waitFor } from '../kafka/site.js';
 import { parseLines } from '../support/cli.js';
 
 const ROOT = resolve(import.meta.dirname, '../..');
 const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 
-/** The README's examples: its blocks of TypeScript, and its shell blocks that start with the command. */
-function examples(language, start = '') {
-  const blocks = readFileSync(join(ROOT, 'README.md'), 'utf8').matchAll(/^```(\w+)\n(.*?)^```/gms);
+/** A page's blocks of code that start in a certain way. */
+function examples(language, start = '', page = 'README.md') {
+  const blocks = readFileSync(join(ROOT, page), 'utf8').matchAll(/^```(\w+)\n(.*?)^```/gms);
   return [...blocks].filter(([, tag, code]) => tag === language && code.startsWith(start)).map(([, , code]) => code);
 }
 
@@ -30,10 +32,12 @@ describe.each(Object.keys(sources))('installed from %s', (source) => {
   const shell = (command) =>
     execSync(`set -e\n${command}`, { cwd, env, encoding: 'utf8', stdio: 'pipe', maxBuffer: 1 << 28 });
 
+  let installed;
   beforeAll(() => {
     writeFileSync(join(cwd, 'package.json'), '{"type":"module"}');
     const tools = ['typescript', '@types/node'].map((name) => `${name}@${manifest.devDependencies[name]}`);
-    execFileSync('npm', ['install', sources[source](cwd), 'rxjs', ...tools], { cwd, stdio: 'pipe' });
+    installed = sources[source](cwd);
+    execFileSync('npm', ['install', installed, 'rxjs', 'prom-client', ...tools], { cwd, stdio: 'pipe' });
   }, 600_000);
   afterAll(() => rmSync(cwd, { recursive: true }));
 
@@ -56,6 +60,51 @@ describe.each(Object.keys(sources))('installed from %s', (source) => {
     expect(
       shell('tsc --strict --module nodenext --target es2022 --types node program.ts && node program.js'),
     ).toContain('sim-07');
+  });
+
+  describe.runIf(source === 'npm pack')('as a tarball', () => {
+    const tool = (name, ...args) => execFileSync(join(ROOT, 'node_modules/.bin', name), args, { encoding: 'utf8' });
+
+    /** Compiles the library page's program that uses `name`, and returns its file. */
+    function compiled(name) {
+      const program = examples('ts', 'import ', 'docs/library.md').find((code) => code.includes(`${name}(`));
+      writeFileSync(join(cwd, `${name}.ts`), program);
+      shell(`tsc --strict --module nodenext --target es2022 --types node ${name}.ts`);
+      return `${name}.js`;
+    }
+
+    it('satisfies publint and arethetypeswrong', () => {
+      expect(tool('publint', 'run', installed, '--strict')).toContain('All good');
+      expect(tool('attw', installed, '--profile', 'esm-only', '--no-definitely-typed')).toContain('node16 (from ESM)');
+    });
+
+    it("runs the library page's whole pipeline", () => {
+      expect(shell(`node ${compiled('runPipeline')}`)).toContain('sim-07 moved');
+    });
+
+    it("keeps metrics in the user's registry", () => {
+      expect(shell(`node ${compiled('withMetrics')}`)).toContain('curvestream_stations{network="simulated"} 60');
+    });
+
+    it("runs the library page's pipe from Kafka to Kafka", async () => {
+      const broker = await startBroker();
+      onTestFinished(() => broker.remove());
+      shell(`curvestream replay readings.ndjson --kafka-brokers ${broker.address}`);
+      const program = spawn(process.execPath, [compiled('fromKafka')], {
+        cwd,
+        env: { ...env, BROKERS: broker.address },
+      });
+      onTestFinished(() => program.kill());
+      let printed = '';
+      for (const stream of [program.stdout, program.stderr])
+        stream.on('data', (text) => {
+          printed += text;
+        });
+      await waitFor(() => expect(printed).toContain('The move of sim-07'));
+      const read = (topic) => parseLines(shell(`kcat -C -e -q -b ${broker.address} -t ${topic}`));
+      expect(read('moves.changes')).toContainEqual(expect.objectContaining({ type: 'change', station: 'sim-07' }));
+      expect(read('moves.assignments')).toEqual([]);
+    }, 600_000);
   });
 
   it('has no side effect of its own on import', () => {

@@ -11,6 +11,8 @@ export interface TopicPartition {
   readonly partition: number;
 }
 
+export const nameOf = ({ topic, partition }: TopicPartition) => `${topic}:${partition}`;
+
 export interface FetchedPartition extends Stretch {
   readonly highWatermark: number;
 }

@@ -16,11 +16,18 @@ export class Link {
   readonly kafka: Kafka;
   readonly #sockets = new Set<Socket>();
   readonly #waiting = new Set<(trouble: KafkaTrouble) => void>();
-  #isClosed = false;
+  #isClosed: boolean;
   #unfinished: Promise<unknown> = Promise.resolve();
+  readonly #signal: AbortSignal | undefined;
 
-  /** `timesRequests` is for requests that kafkajs makes by itself. It costs ten wake-ups a second per connection. */
-  constructor(access: Access, timesRequests = false) {
+  /**
+   * `signal` closes the link. `timesRequests` is for requests that kafkajs makes by itself, and costs ten wake-ups a
+   * second per connection.
+   */
+  constructor(access: Access, { signal, timesRequests = false }: { signal?: AbortSignal; timesRequests?: boolean }) {
+    this.#signal = signal;
+    this.#isClosed = signal?.aborted === true;
+    signal?.addEventListener('abort', this.#stop);
     const { Kafka, logLevel } = mendedKafkajs();
     this.kafka = new Kafka({
       ...access,
@@ -93,21 +100,18 @@ export class Link {
     return work;
   }
 
-  /** Runs `work`, and closes the link afterwards, or as soon as `signal` aborts. */
-  async use<Result>(signal: AbortSignal, work: (link: Link) => Promise<Result>): Promise<Result> {
-    const close = () => this.close();
-    const stop = () => void this.call(this.#unfinished, FINISH_TIMEOUT_MS).then(close, close);
-    signal.addEventListener('abort', stop);
-    try {
-      signal.throwIfAborted();
-      return await work(this);
-    } finally {
-      signal.removeEventListener('abort', stop);
-      close();
-    }
+  /** Runs `work`, and closes the link afterwards. */
+  use<Result>(work: (link: Link) => Promise<Result>): Promise<Result> {
+    return work(this).finally(() => this.close());
   }
 
+  readonly #stop = () => {
+    const close = () => this.close();
+    this.call(this.#unfinished, FINISH_TIMEOUT_MS).then(close, close);
+  };
+
   close(): void {
+    this.#signal?.removeEventListener('abort', this.#stop);
     this.#isClosed = true;
     const trouble = new KafkaTrouble('The connection was closed');
     for (const fail of this.#waiting) fail(trouble);

@@ -1,6 +1,8 @@
 import type { Cluster } from 'kafkajs';
+import type { Logger } from 'pino';
+import { InputError } from '../../errors.js';
 import { KafkaTrouble } from './failures.js';
-import { type FetchedPartition, fetchPartition, type TopicPartition } from './fetch.js';
+import { type FetchedPartition, fetchPartition, nameOf, type TopicPartition } from './fetch.js';
 import type { Link } from './link.js';
 import { committedMessages, type Fetched } from './record-batches.js';
 
@@ -52,6 +54,25 @@ export class PartitionReader {
     this.position = next;
     this.end = fetched.highWatermark;
     return messages;
+  }
+
+  /** As `read`, but messages that were deleted unread are an InputError, or with `maySkip` a warning. */
+  async readOrSkip(waitMs: number, maySkip: boolean, log: Logger, beforeLoss?: () => Promise<void>) {
+    try {
+      return await this.read(waitMs);
+    } catch (error) {
+      if (!(error instanceof KafkaTrouble) || error.type !== 'OFFSET_OUT_OF_RANGE') throw error;
+    }
+    const [start, end] = [await this.offsetAt('start'), await this.offsetAt('end')];
+    if (this.position >= start && this.position <= end) return [];
+    await beforeLoss?.();
+    const lost = `${nameOf(this.source)} should go on at offset ${this.position}, but now holds offsets ${start} to ${end}`;
+    if (!maySkip) {
+      throw new InputError(`${lost}: messages were deleted unread. Set --kafka-skip-deleted to go on without them.`);
+    }
+    log.warn(`${lost}. Going on from ${start}.`);
+    this.position = start;
+    return [];
   }
 
   /** The messages in `[from, to)`. */

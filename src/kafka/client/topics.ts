@@ -1,4 +1,5 @@
 import type { Admin, ITopicConfig } from 'kafkajs';
+import type { Logger } from 'pino';
 import { InputError } from '../../errors.js';
 import type { KafkaSettings } from '../settings.js';
 import { mendedKafkajs } from './client.js';
@@ -17,9 +18,6 @@ export interface Topics {
   readonly sums: string;
   readonly state: string;
 }
-
-/** Called with the name of each topic that had to be created. */
-type OnCreate = (topic: string) => void;
 
 export function topicsOf(settings: KafkaSettings): Topics {
   const group = settings.kafkaGroup;
@@ -54,14 +52,14 @@ export async function connectAdmin(link: Link): Promise<Admin> {
 }
 
 /** Creates those of the topics that do not exist, with the broker's default replication. */
-export async function ensureTopics(link: Link, admin: Admin, wanted: ITopicConfig[], onCreate: OnCreate) {
+export async function ensureTopics(link: Link, admin: Admin, wanted: ITopicConfig[], log: Logger) {
   const illegal = wanted.find(({ topic }) => !/^[\w.-]{1,249}$/.test(topic));
   if (illegal) throw new InputError(`"${illegal.topic}" cannot name a topic. Use letters, digits, ".", "_" and "-".`);
   const existing = new Set(await link.call(admin.listTopics()));
   const topics = wanted.filter(({ topic }) => !existing.has(topic));
   if (topics.length === 0) return;
   if (await link.call(admin.createTopics({ topics, waitForLeaders: false }))) {
-    for (const { topic } of topics) onCreate(topic);
+    for (const { topic } of topics) log.info(`Created the topic ${topic}.`);
   }
 }
 
@@ -72,17 +70,21 @@ async function requireCompaction(link: Link, admin: Admin, name: string): Promis
   throw new InputError(`Kafka would delete the state in ${name} as it ages. Set its cleanup.policy to compact.`);
 }
 
+/** The topics that records go to. */
+export function recordTopics(topics: Topics, numPartitions: number): ITopicConfig[] {
+  const compacted = configured({ 'cleanup.policy': 'compact', 'min.compaction.lag.ms': '604800000' });
+  return [
+    ...[topics.changes, topics.windows, topics.details].map((topic) => ({ topic, numPartitions })),
+    { topic: topics.assignments, numPartitions, ...compacted },
+  ];
+}
+
 /** Makes sure that every topic of a pipeline exists and is fit for its job. */
-export async function prepareTopics(link: Link, topics: Topics, numPartitions: number, onCreate: OnCreate) {
+export async function prepareTopics(link: Link, topics: Topics, numPartitions: number, log: Logger) {
   const admin = await connectAdmin(link);
-  const plain = [...topics.inputs, topics.changes, topics.windows, topics.details, topics.deadLetters];
   const wanted = [
-    ...plain.map((topic) => ({ topic, numPartitions })),
-    {
-      topic: topics.assignments,
-      numPartitions,
-      ...configured({ 'cleanup.policy': 'compact', 'min.compaction.lag.ms': '604800000' }),
-    },
+    ...[...topics.inputs, topics.deadLetters].map((topic) => ({ topic, numPartitions })),
+    ...recordTopics(topics, numPartitions),
     // Sums are deleted once they are part of a checkpoint, and not before.
     { topic: topics.sums, numPartitions, ...configured({ 'retention.ms': '-1', ...SMALL_SEGMENTS }) },
     {
@@ -91,7 +93,7 @@ export async function prepareTopics(link: Link, topics: Topics, numPartitions: n
       ...configured({ 'cleanup.policy': 'compact', ...SMALL_SEGMENTS }),
     },
   ];
-  await ensureTopics(link, admin, wanted, onCreate);
+  await ensureTopics(link, admin, wanted, log);
   await requireCompaction(link, admin, topics.state);
 }
 

@@ -1,5 +1,6 @@
+import { nameOf } from '../client/fetch.js';
 import { listOffsets } from '../client/reader.js';
-import { nameOf, type Task } from './task.js';
+import type { Task } from './task.js';
 
 /** Where an input partition ended at a wall-clock time. */
 interface Mark {

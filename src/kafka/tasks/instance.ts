@@ -1,13 +1,13 @@
 import type { Logger } from 'pino';
 import { type Access, accessOf } from '../client/access.js';
 import type { KafkaTrouble } from '../client/failures.js';
-import type { TopicPartition } from '../client/fetch.js';
+import { nameOf, type TopicPartition } from '../client/fetch.js';
 import { Link } from '../client/link.js';
 import { stayInGroup } from '../client/membership.js';
 import { persist } from '../client/retry.js';
 import { prepareTopics, type Topics, topicsOf } from '../client/topics.js';
 import type { KafkaSettings } from '../settings.js';
-import { nameOf, Task } from './task.js';
+import { Task } from './task.js';
 
 export interface Work {
   readonly log: Logger;
@@ -61,10 +61,11 @@ export class Instance {
   async #attend(recovered: () => void): Promise<void> {
     const { signal } = this.#end;
     const { kafkaGroup: group, kafkaPartitions, kafkaSessionTimeout: sessionTimeoutMs } = this.settings;
-    const onCreate = (topic: string) => this.work.log.info(`Created the topic ${topic}.`);
-    await new Link(this.#access).use(signal, (link) => prepareTopics(link, this.#topics, kafkaPartitions, onCreate));
+    await new Link(this.#access, { signal }).use((link) =>
+      prepareTopics(link, this.#topics, kafkaPartitions, this.work.log),
+    );
 
-    const link = new Link(this.#access, true);
+    const link = new Link(this.#access, { timesRequests: true });
     let isMember = true;
     const onAssign = (partitions: TopicPartition[], memberId: string) => {
       recovered();
@@ -116,7 +117,7 @@ export class Instance {
       this.#reportWorkers();
     };
     const attempt = () =>
-      new Link(this.#access).use(signal, async (link) => {
+      new Link(this.#access, { signal }).use(async (link) => {
         const task = await Task.open(link, source, this.#topics, this.settings, this.work.log);
         await this.work.run(task, () => setStarted(true), signal);
       });

@@ -7,6 +7,7 @@ import { runUnits, Units } from '../../operators/run-units.js';
 import { writeTo } from '../../operators/write-to.js';
 import { timeSlicer } from '../../tracking/pause.js';
 import type { Closed } from '../../windows/network-bins.js';
+import { nameOf } from '../client/fetch.js';
 import type { Fetched } from '../client/record-batches.js';
 import { trim } from '../client/topics.js';
 import { CatchUp } from './catch-up.js';
@@ -16,7 +17,7 @@ import { Outbox } from './outbox.js';
 import { OwnedNetwork } from './owned-network.js';
 import { type Refusals, returnRefused } from './refused.js';
 import type { Report, SumsReport } from './reports.js';
-import { nameOf, type Task } from './task.js';
+import type { Task } from './task.js';
 
 const POSITIONS = 'positions';
 /** How often the input's end is looked up while readings come, or have just stopped. */

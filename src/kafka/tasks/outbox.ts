@@ -4,10 +4,11 @@ import { type Result, recordsIn } from '../../network/unit.js';
 import { kebabCase } from '../../setting.js';
 import type { Drop } from '../../windows/network-windows.js';
 import type { TopicPartition } from '../client/fetch.js';
+import { nameOf } from '../client/fetch.js';
 import { deadLetterMessage, recordMessage } from '../client/records.js';
 import type { Outgoing } from '../client/transactions.js';
 import type { Context } from './context.js';
-import { nameOf, type Task } from './task.js';
+import type { Task } from './task.js';
 
 /** Keeps a transaction short, and memory flat while a backlog is worked off. */
 const FULL_BYTES = 8 << 20;

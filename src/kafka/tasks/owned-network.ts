@@ -3,6 +3,7 @@ import type { Units } from '../../operators/run-units.js';
 import { type Channel, type Closed, NetworkBins } from '../../windows/network-bins.js';
 import type { Drop } from '../../windows/network-windows.js';
 import type { Roster } from '../../windows/roster.js';
+import { nameOf } from '../client/fetch.js';
 import type { Cells } from '../partitions/cells.js';
 import type { PartitionTime } from '../partitions/clock.js';
 import { PartitionWatermark } from '../partitions/watermark.js';
@@ -11,7 +12,6 @@ import type { Context } from './context.js';
 import { NetworkEntries } from './network-entries.js';
 import type { Refusals } from './refused.js';
 import type { SumsReport } from './reports.js';
-import { nameOf } from './task.js';
 
 /** One network at the instance that owns it: its bins, merged from every partition, and its unit. */
 export class OwnedNetwork {

@@ -4,8 +4,8 @@ import { damaged } from '../../connectors/state/encoding.js';
 import { type Fingerprint, requireFit } from '../../connectors/state/fingerprint.js';
 import { Ledger } from '../../connectors/state/ledger.js';
 import { InputError } from '../../errors.js';
-import { KafkaTrouble } from '../client/failures.js';
-import type { TopicPartition } from '../client/fetch.js';
+import { nameOf, type TopicPartition } from '../client/fetch.js';
+import { fetchGroupOffsets, partitionsOf } from '../client/group-offsets.js';
 import type { Link } from '../client/link.js';
 import { PartitionReader } from '../client/reader.js';
 import type { Fetched } from '../client/record-batches.js';
@@ -20,8 +20,6 @@ interface Head {
 }
 
 const HEAD = 'head';
-
-export const nameOf = ({ topic, partition }: TopicPartition) => `${topic}:${partition}`;
 
 /**
  * The exactly-once work on one partition: its reader, its state in the state topic, and the transactions that join
@@ -72,7 +70,7 @@ export class Task {
   }
 
   partitionsOf(topic: string): number[] {
-    return this.cluster.findTopicPartitionMetadata(topic).map(({ partitionId }) => partitionId);
+    return partitionsOf(this.cluster, topic);
   }
 
   /** Returns the entries of the last commit, and moves the reader to where that left off. */
@@ -99,14 +97,10 @@ export class Task {
     return entries;
   }
 
-  async read(waitMs: number): Promise<Fetched[]> {
-    try {
-      return await this.reader.read(waitMs);
-    } catch (error) {
-      if (!(error instanceof KafkaTrouble) || error.type !== 'OFFSET_OUT_OF_RANGE') throw error;
-      await this.#skipDeleted();
-      return [];
-    }
+  read(waitMs: number): Promise<Fetched[]> {
+    // An instance that slept while another went on with this task is out of range too; it only has to reload.
+    const requireUnfenced = () => this.transactions.requireUnfenced(this.#offset);
+    return this.reader.readOrSkip(waitMs, this.settings.kafkaSkipDeleted, this.log, requireUnfenced);
   }
 
   /** Commits the output, the changed entries (undefined deletes one) and the reader's position: all or none. */
@@ -147,27 +141,10 @@ export class Task {
 
   /** Where a task without state begins: at the offset that an operator gave the group, if any. */
   async #firstOffset(): Promise<number> {
-    const groupId = this.settings.kafkaGroup;
-    const coordinator = await this.link.call(this.cluster.findGroupCoordinator({ groupId }));
-    const topics = [{ topic: this.source.topic, partitions: [{ partition: this.source.partition, offset: '' }] }];
-    const { responses } = await this.link.call(coordinator.offsetFetch({ groupId, topics }));
-    const given: { offset: string; metadata?: string } = responses[0].partitions[0];
-    if (given.metadata === OFFSET_MARK) throw damaged(this.#subject, 'it is missing, though its offset was committed');
-    if (Number(given.offset) >= 0) return Number(given.offset);
+    const committed = await fetchGroupOffsets(this.link, this.cluster, this.settings.kafkaGroup, [this.source.topic]);
+    const given = committed.find(({ partition }) => partition === this.source.partition);
+    if (given?.metadata === OFFSET_MARK) throw damaged(this.#subject, 'it is missing, though its offset was committed');
+    if (given) return given.offset;
     return this.reader.offsetAt(this.#isInput && this.settings.kafkaFrom === 'latest' ? 'end' : 'start');
-  }
-
-  async #skipDeleted(): Promise<void> {
-    const { position } = this.reader;
-    const [start, end] = [await this.reader.offsetAt('start'), await this.reader.offsetAt('end')];
-    if (position >= start && position <= end) return;
-    // An instance that slept while another went on with this task is out of range too; it only has to reload.
-    await this.transactions.requireUnfenced(this.#offset);
-    const lost = `${nameOf(this.source)} should go on at offset ${position}, but now holds offsets ${start} to ${end}`;
-    if (!this.settings.kafkaSkipDeleted) {
-      throw new InputError(`${lost}: messages were deleted unread. Set --kafka-skip-deleted to go on without them.`);
-    }
-    this.log.warn(`${lost}. Going on from ${start}.`);
-    this.reader.position = start;
   }
 }
