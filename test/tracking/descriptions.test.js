@@ -65,6 +65,12 @@ describe('a week', () => {
     expect(told(frame, { timezone: 'Europe/Berlin' })[0]).toContain('daily peak at 08:00');
   });
 
+  it('does not take the last hour of the window for a whole day', () => {
+    const rain = (hour) => Number(hour === 167 || (hour >= 50 && hour < 60));
+    const [text] = week({ rain: [rain, (hour) => rain(hour + 24)] }, { scale: 'shape', timezone: '+01:00' });
+    expect(text).toMatch(/peak on 6 Mar/);
+  });
+
   it('keeps a peak whole across midnight', () => {
     const [night] = week({ load: [(hour) => bump(hour, 0, 2), shoppers] }, { scale: 'shape' });
     expect(night).toBe('daily peak at 00:00 (high from 22:00 to 03:00)');

@@ -2,7 +2,7 @@ import { evenSample } from '../../math/sample.js';
 import type { Coordinates } from '../../methods/method.js';
 import type { Clustering } from '../../tracking/clustering.js';
 import { membersByCluster } from '../../tracking/curves.js';
-import { portraitOf, standardized } from '../../tracking/descriptions/portrait.js';
+import { portraitsOf, standardized } from '../../tracking/descriptions/portrait.js';
 import type { AssignmentRecord } from '../../tracking/records.js';
 import type { History } from '../history.js';
 import { isAnomalous, mostAnomalous } from './anomalous.js';
@@ -67,7 +67,7 @@ function variablePanel(
   const plot = new Plot(frame, readings, summary.timezone);
   const each = Math.floor(Math.min(MEMBERS_PER_CHART, values / plot.axis.points.length) / members.size);
   const clusters = [...members].map(([id, all]) => {
-    const typical = isShape ? portraitOf(readings, all, 'shape').curve : clustering.typicalCurves(view).get(id);
+    const typical = isShape ? portraitsOf(readings, [all], 'shape')[0].curve : clustering.typicalCurves(view).get(id);
     return {
       id,
       typical: plot.curve((bin) => typical?.[bin] ?? NaN),

@@ -2,7 +2,7 @@ import type { Frame } from '../../windows/frame.js';
 import type { Scale } from '../records.js';
 import { habitsOf } from './calendar.js';
 import { contrastOf } from './contrast.js';
-import { isReported, type Portrait, portraitOf } from './portrait.js';
+import { isReported, type Portrait, portraitsOf } from './portrait.js';
 import { mean, minus, power } from './series.js';
 import { timelineOf } from './timeline.js';
 import { type Backdrop, type Subject, type Trait, traitsOf } from './traits.js';
@@ -46,9 +46,10 @@ export function descriptionsOf(
   const variables = frame.views.map((view): Variable => {
     const scale = scales?.get(view.variable) ?? 'level';
     const timeline = timelineOf(view, frame.window, timezone);
-    const portraits = groups
-      .map((group) => portraitOf(view, group, scale))
-      .map((portrait) => ({ ...portrait, ...habitsOf(portrait.curve, timeline) }));
+    const portraits = portraitsOf(view, groups, scale).map((portrait) => ({
+      ...portrait,
+      ...habitsOf(portrait.curve, timeline),
+    }));
     const name = frame.views.length > 1 ? view.variable : '';
     return { ...networkOf(portraits, groups, scale), scale, timeline, name, portraits };
   });

@@ -3,8 +3,8 @@ import type { View } from '../../windows/frame.js';
 import type { Scale } from '../records.js';
 import { mean, type Series } from './series.js';
 
-/** The mean of this many members is off by about a twentieth of their spread. */
-const SAMPLED_MEMBERS = 400;
+/** The mean of this many members is off by about a fourteenth of their spread. */
+const SAMPLED_MEMBERS = 200;
 
 /** What a minority reads is not what the cluster is. */
 export const isReported = ({ reporting }: Portrait) => reporting >= 0.5;
@@ -25,70 +25,82 @@ export interface Portrait {
   readonly zero: number;
 }
 
-/** Taken from an even sample of `members`, so its cost does not grow with the network. */
-export function portraitOf(view: View, members: readonly number[], scale: Scale): Portrait {
-  const sample = evenSample(members, SAMPLED_MEMBERS);
-  const { means, deviations } = momentsOf(view, sample);
-  const isShape = scale === 'shape';
-  const shifts = means.map((centre) => (isShape ? centre : 0));
-  const factors = deviations.map((deviation) => (isShape ? inverse(deviation) : 1));
-  const counts: number[] = [];
-  let negatives = 0;
-  let noughts = 0;
-  const curve = view.Y.map((values, bin) => {
-    const mask = view.O[bin];
-    let sum = 0;
-    let count = 0;
-    for (let at = 0; at < sample.length; at++) {
-      if (!mask[sample[at]]) continue;
-      sum += (values[sample[at]] - shifts[at]) * factors[at];
-      if (values[sample[at]] < 0) negatives++;
-      if (values[sample[at]] === 0) noughts++;
-      count++;
+/** One per group of stations. Each is taken from an even sample, so its cost does not grow with the network. */
+export function portraitsOf(view: View, groups: readonly (readonly number[])[], scale: Scale): Portrait[] {
+  const samples = groups.map((members) => evenSample(members, SAMPLED_MEMBERS));
+  const curves = curvesOf(view, samples.flat());
+  return samples.map(({ length }) => portraitOf(view, curves.splice(0, length), scale));
+}
+
+function portraitOf(view: View, sample: readonly Float32Array[], scale: Scale): Portrait {
+  const [sums, counts] = [new Float64Array(view.grid.length), new Uint32Array(view.grid.length)];
+  const zeros: number[] = [];
+  const deviations: number[] = [];
+  let [readings, negatives, noughts] = [0, 0, 0];
+  for (const values of sample) {
+    const { centre, deviation } = momentsOf(values);
+    if (Number.isNaN(deviation)) continue;
+    const shift = scale === 'shape' ? centre : 0;
+    const factor = scale === 'shape' ? inverse(deviation) : 1;
+    zeros.push(-shift * factor);
+    deviations.push(deviation);
+    for (let bin = 0; bin < values.length; bin++) {
+      const value = values[bin];
+      if (Number.isNaN(value)) continue;
+      sums[bin] += (value - shift) * factor;
+      counts[bin]++;
+      readings++;
+      if (value < 0) negatives++;
+      else if (value === 0) noughts++;
     }
-    counts.push(count);
-    return sum / count;
-  });
-  const zeros = shifts.map((shift, at) => -shift * factors[at]).filter((_, at) => deviations[at] >= 0);
-  const readings = counts.reduce((sum, count) => sum + count, 0);
-  const isAmount = negatives <= 0.01 * readings;
+  }
   return {
-    curve,
-    coverage: counts.map((count) => count / sample.length),
+    curve: view.Y.map((_, bin) => sums[bin] / counts[bin]),
+    coverage: view.Y.map((_, bin) => counts[bin] / sample.length),
     reporting: zeros.length / sample.length,
-    swing: mean([...deviations]),
+    swing: mean(deviations),
     idle: noughts / readings,
-    zero: isAmount ? typicalZero(zeros) : NaN,
+    zero: negatives <= 0.01 * readings ? typicalZero(zeros) : NaN,
   };
 }
 
 /** One station's reading in a bin, in standard deviations from its mean in the window; NaN for a gap. */
 export function standardized(view: View, station: number): (bin: number) => number {
-  const { means, deviations } = momentsOf(view, [station]);
-  return (bin) => (view.O[bin][station] ? (view.Y[bin][station] - means[0]) * inverse(deviations[0]) : NaN);
+  const [values] = curvesOf(view, [station]);
+  const { centre, deviation } = momentsOf(values);
+  return (bin) => (values[bin] - centre) * inverse(deviation);
 }
 
 /** Their mean. A station that barely moves has its zero very far down, and is held to three times the median. */
-function typicalZero(zeros: Float64Array): number {
-  const median = zeros.toSorted()[zeros.length >> 1];
-  return mean(Array.from(zeros, (zero) => Math.max(zero, 3 * median)));
+function typicalZero(zeros: Series): number {
+  const median = zeros.toSorted((a, b) => a - b)[zeros.length >> 1];
+  return mean(zeros.map((zero) => Math.max(zero, 3 * median)));
 }
 
 /** A constant station stays at 0. */
 const inverse = (deviation: number) => (deviation > 0 ? 1 / deviation : 0);
 
-/** By Welford's update, which is exact for a constant. NaN for a station without readings. */
-function momentsOf({ Y, O }: View, stations: readonly number[]) {
-  const [counts, means, squares] = [0, 1, 2].map(() => new Float64Array(stations.length));
-  Y.forEach((values, bin) => {
-    const mask = O[bin];
-    for (let at = 0; at < stations.length; at++) {
-      if (!mask[stations[at]]) continue;
-      const value = values[stations[at]];
-      const step = value - means[at];
-      means[at] += step / ++counts[at];
-      squares[at] += step * (value - means[at]);
-    }
-  });
-  return { means, deviations: squares.map((sum, at) => Math.sqrt(sum / counts[at])) };
+/** Each station's readings, with NaN for gaps. One pass serves all, since the view outgrows the CPU's cache. */
+function curvesOf({ Y, O }: View, stations: readonly number[]): Float32Array[] {
+  const bins = Y.length;
+  const all = new Float32Array(stations.length * bins);
+  for (let bin = 0; bin < bins; bin++) {
+    const [values, mask] = [Y[bin], O[bin]];
+    for (let at = 0; at < stations.length; at++) all[at * bins + bin] = mask[stations[at]] ? values[stations[at]] : NaN;
+  }
+  return stations.map((_, at) => all.subarray(at * bins, (at + 1) * bins));
+}
+
+/** Summed from the first reading, which is exact for a constant. NaN without readings. */
+function momentsOf(values: Float32Array) {
+  const origin = values.find((value) => !Number.isNaN(value)) ?? NaN;
+  let [count, sum, squares] = [0, 0, 0];
+  for (let bin = 0; bin < values.length; bin++) {
+    const step = values[bin] - origin;
+    if (Number.isNaN(step)) continue;
+    count++;
+    sum += step;
+    squares += step * step;
+  }
+  return { centre: origin + sum / count, deviation: Math.sqrt(squares / count - (sum / count) ** 2) };
 }

@@ -4,12 +4,15 @@ export type Series = readonly number[];
 
 export const known = (series: Series) => series.filter((value) => !Number.isNaN(value));
 
-export function mean(series: Series): number {
+export const mean = (series: Series) => moment(series, 1);
+
+function moment(series: Series, order: 1 | 2): number {
   let sum = 0;
   let count = 0;
-  for (const value of series) {
+  for (let at = 0; at < series.length; at++) {
+    const value = series[at];
     if (Number.isNaN(value)) continue;
-    sum += value;
+    sum += order === 1 ? value : value * value;
     count++;
   }
   return sum / count;
@@ -29,7 +32,7 @@ export function centred(series: Series): Series {
 }
 
 /** The mean square; 0 for a series that is all gaps. */
-export const power = (series: Series) => mean(series.map((value) => value * value)) || 0;
+export const power = (series: Series) => moment(series, 2) || 0;
 
 export const variance = (series: Series) => power(centred(series));
 

@@ -50,8 +50,11 @@ export function timelineOf(view: View, window: FrameWindow | undefined, timezone
   const windowMs = window.endMs - window.startMs;
   const date = (timeMs: number) => dateText(timeMs, windowMs > 365 * DAY_MS);
 
-  const byDay = gather(centres.map((centre) => Math.floor(centre / DAY_MS)));
-  const days = binMs > DAY_MS ? undefined : line(byDay, 'on', (bins) => date(centres[bins[0]]));
+  // A few hours at either end of the window do not stand for their day.
+  const byDay = gather(centres.map((centre) => Math.floor(centre / DAY_MS))).filter(
+    (bins) => bins.length * binMs >= DAY_MS / 2,
+  );
+  const days = binMs > DAY_MS || byDay.length === 0 ? undefined : line(byDay, 'on', (bins) => date(centres[bins[0]]));
   const name = (bin: number) => {
     if (binMs * Math.ceil(starts.length / MAX_PARTS) >= DAY_MS) return date(centres[bin]);
     return (windowMs > DAY_MS ? `${date(starts[bin])} ` : '') + clockText(starts[bin], binMs);
