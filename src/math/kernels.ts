@@ -14,12 +14,6 @@ export function linearKernel(a: Dense, b: Dense = a): Dense {
   });
 }
 
-/** `(x . z + offset)^degree` */
-export function polynomialKernel(a: Dense, b: Dense, degree: number, offset = 0): Dense {
-  const products = linearKernel(a, b);
-  return { ...products, data: products.data.map((product) => (product + offset) ** degree) };
-}
-
 /** `exp(-|x - z|^2 / (2 width^2))` */
 export function gaussianKernel(a: Dense, b: Dense, width: number): Dense {
   const squares = squaredDistances(a, b);

@@ -1,7 +1,7 @@
 import { readCoordinates, readLabels } from '../connectors/files/tables.js';
 import { useBackend } from '../math/backend.js';
 import { checkFilling, type FillRequest } from '../methods/filling/settings.js';
-import type { SourceParams } from '../methods/labelling/catalog.js';
+import type { SourceParams } from '../methods/labelling/params.js';
 import { checkParams } from '../methods/params.js';
 import { findMethod } from '../methods/registry.js';
 import type { Runtime } from '../monitoring/runtime.js';

@@ -1,7 +1,7 @@
 import { openInputs } from '../connectors/files/inputs.js';
 import { readCurveTables, readLabels } from '../connectors/files/tables.js';
 import { InputError } from '../errors.js';
-import type { SourceParams } from '../methods/labelling/catalog.js';
+import type { SourceParams } from '../methods/labelling/params.js';
 import type { Source } from '../methods/method.js';
 import type { Runtime } from '../monitoring/runtime.js';
 import type { ReadingBatch } from '../readings/batch.js';

@@ -1,6 +1,5 @@
 import { InputError } from '../errors.js';
 import { seededRandom } from '../math/random.js';
-import { type Filler, fillerOf } from '../methods/filling/filler.js';
 import type { FillingSettings } from '../methods/filling/settings.js';
 import type { Coordinates, Fit, MethodEntry, Source } from '../methods/method.js';
 import { checkParams } from '../methods/params.js';
@@ -11,6 +10,7 @@ import { SAVED_BY_LEVEL, type Scaled, type ScaleState, scaledLike, scaleFrame, U
 import type { Settings } from '../setting.js';
 import type { Frame } from '../windows/frame.js';
 import { type Clustering, describeClustering, type Outcome } from './clustering.js';
+import { type Filler, fillerOf } from './filler.js';
 import { checkLabels } from './label-checks.js';
 import { timeSlicer } from './pause.js';
 import { Screen, type Screened } from './screening.js';

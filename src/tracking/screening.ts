@@ -1,6 +1,6 @@
 import type { Frame, View } from '../windows/frame.js';
 import { observedBins } from '../windows/observed-bins.js';
-import { gatherInto, sameStations } from '../windows/stations.js';
+import { pickStations, sameStations } from '../windows/stations.js';
 import type { Reason } from './records.js';
 
 /** Fewer bins than this show no shape. */
@@ -74,21 +74,11 @@ export class Screen {
       this.#to = stations;
       this.#rows = new WeakMap();
     }
-    return { ...frame, stations: this.#to, views: views.map((v) => this.#selectView(frame.views[v], positions)) };
-  }
-
-  #selectView(view: View, positions: Int32Array): View {
-    const rows = view.O.map((mask, bin) => {
-      const cached = this.#rows.get(view.Y[bin]);
-      if (cached) return cached;
-      const row = {
-        Y: gatherInto(new Float32Array(positions.length), view.Y[bin], positions),
-        O: gatherInto(new Uint8Array(positions.length), mask, positions),
-      };
-      this.#rows.set(view.Y[bin], row);
-      return row;
-    });
-    return { ...view, Y: rows.map(({ Y }) => Y), O: rows.map(({ O }) => O) };
+    return {
+      ...frame,
+      stations: this.#to,
+      views: views.map((v) => pickStations(frame.views[v], positions, this.#rows)),
+    };
   }
 }
 

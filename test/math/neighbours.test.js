@@ -3,13 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { useBackend } from '../../src/math/backend.js';
 import { dense, rowOf, squaredDistance, tabulate } from '../../src/math/dense.js';
 import { degreesOf, denseGraph, graphProduct, graphTensor, neighbourGraph } from '../../src/math/graph.js';
-import {
-  gaussianKernel,
-  linearKernel,
-  locallyScaledKernel,
-  medianDistance,
-  polynomialKernel,
-} from '../../src/math/kernels.js';
+import { gaussianKernel, linearKernel, locallyScaledKernel, medianDistance } from '../../src/math/kernels.js';
 import { lasso } from '../../src/math/lasso.js';
 import { nearestNeighbours } from '../../src/math/neighbours.js';
 import { gaussian, seededRandom } from '../../src/math/random.js';
@@ -54,7 +48,6 @@ describe('kernels', () => {
   it('follow their formulas', () => {
     const [x, z] = [dense(1, 2, [1, 2]), dense(2, 2, [3, 4, 1, 2])];
     expect([...linearKernel(x, z).data]).toEqual([11, 5]);
-    expect([...polynomialKernel(x, z, 2, 1).data]).toEqual([144, 36]);
     expect([...gaussianKernel(x, z, 2).data]).toEqual([Math.exp(-1), 1]);
     expect(locallyScaledKernel(line, 1).data[3]).toBeCloseTo(Math.exp(-49 / 4), 12);
     expect(locallyScaledKernel(line, 1, { power: 1, sharpness: 2 }).data[3]).toBeCloseTo(Math.exp(-7), 12);

@@ -3,7 +3,7 @@ import { scoreClusters } from '../../math/scores.js';
 import { Clusterer, type ClustererOptions } from '../../tracking/clusterer.js';
 import type { Clustering } from '../../tracking/clustering.js';
 import type { Frame, View } from '../../windows/frame.js';
-import { gatherInto } from '../../windows/stations.js';
+import { pickStations } from '../../windows/stations.js';
 
 /** What a disturbed copy of a frame keeps of its stations, and hides of their readings. */
 const KEPT_STATIONS = 0.8;
@@ -32,11 +32,7 @@ export interface Measures {
 /** `count` of the stations, in their order. */
 function someStations(frame: Frame, count: number, random: Random): Frame {
   const kept = sampleIndices(frame.stations.length, count, random).sort();
-  const views = frame.views.map((view) => ({
-    ...view,
-    Y: view.Y.map((row) => gatherInto(new Float32Array(kept.length), row, kept)),
-    O: view.O.map((row) => gatherInto(new Uint8Array(kept.length), row, kept)),
-  }));
+  const views = frame.views.map((view) => pickStations(view, kept));
   return { ...frame, stations: Array.from(kept, (j) => frame.stations[j]), views };
 }
 

@@ -4,8 +4,9 @@ import type { Problem, ReadingBatch } from '../../readings/batch.js';
 import { BatchBuilder } from '../../readings/builder.js';
 import { Transcoder } from '../../readings/encoding.js';
 import { StreamDecoder } from '../../readings/formats/stream.js';
+import type { Understanding } from '../../readings/origin.js';
 import type { InputSettings } from '../../readings/settings.js';
-import type { Source, Understanding } from '../../readings/source.js';
+import type { Source } from '../../readings/source.js';
 import type { InputFile } from './file.js';
 import { textOf } from './text.js';
 

@@ -1,17 +1,6 @@
-import { integer, real, type Settings } from '../../setting.js';
 import { defineMethod } from '../method.js';
-import { basisParam, stoppingParams } from '../shared/params.js';
-import { startParam } from '../shared/start-param.js';
-
-const nmfParams = { start: startParam('nndsvdar'), ...stoppingParams(200, 1e-4) };
-
-const gnmfParams = {
-  lambda: real(0).default(0.1).describe("pull of each station's loadings towards its neighbours'"),
-  neighbours: integer(1, 100).default(5).describe('neighbours of each station in the graph'),
-  basis: basisParam(30),
-  ...nmfParams,
-};
-export type GnmfParams = Settings<typeof gnmfParams>;
+import { basisParam } from '../shared/params.js';
+import * as params from './params.js';
 
 export const baselineMethods = [
   defineMethod({
@@ -35,7 +24,7 @@ export const baselineMethods = [
     kind: 'clustering',
     summary: 'Plain non-negative matrix factorization of the observed bins',
     citation: 'Lee and Seung (2001)',
-    params: nmfParams,
+    params: params.nmf,
     nonNegative: ['W', 'V'],
     monotone: true,
     load: async () => (await import('./nmf.js')).nmf,
@@ -45,7 +34,7 @@ export const baselineMethods = [
     kind: 'clustering',
     summary: 'Non-negative matrix factorization that keeps similar stations together',
     citation: 'Cai et al. (2011)',
-    params: gnmfParams,
+    params: params.gnmf,
     nonNegative: ['W', 'V'],
     maxStations: 5000,
     monotone: true,

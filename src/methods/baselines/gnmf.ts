@@ -3,7 +3,7 @@ import { multiply } from '../shared/descend.js';
 import { sumOfSquares, times, timesTransposed, transposedTimes } from '../shared/factor-algebra.js';
 import { factorization } from '../shared/factorization.js';
 import { neighbourSums, peerGraph, roughness, type Smoothness, smoothnessOn } from '../shared/smoothness.js';
-import type { GnmfParams } from './catalog.js';
+import type { GnmfParams } from './params.js';
 
 /*
  * Graph-regularized NMF (Cai, He, Han and Huang 2011) under a mask, with L = D - A for a neighbour graph A:

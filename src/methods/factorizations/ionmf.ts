@@ -3,7 +3,7 @@ import { sumOfSquares, times, transposedTimes } from '../shared/factor-algebra.j
 import { type Factors, factorization, type Rules } from '../shared/factorization.js';
 import { curveCoordinates } from '../shared/read-out.js';
 import type { Stack } from '../shared/stack.js';
-import type { IonmfParams } from './catalog.js';
+import type { IonmfParams } from './params.js';
 import { fitted, multiplyDamped, residuals } from './steps.js';
 
 /*

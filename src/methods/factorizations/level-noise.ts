@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { times, timesTransposed, transposedTimes } from '../shared/factor-algebra.js';
 import { type Factors, factorization, type Rules } from '../shared/factorization.js';
-import type { LevelNoiseParams } from './catalog.js';
+import type { LevelNoiseParams } from './params.js';
 import { scalePositive } from './positive-scale.js';
 import { multiplyDamped } from './steps.js';
 

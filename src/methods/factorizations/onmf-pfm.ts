@@ -3,7 +3,7 @@ import { argmaxRows, type Dense } from '../../math/dense.js';
 import { TINY } from '../shared/descend.js';
 import { columnNorms, sumOfSquares, times, transposedTimes } from '../shared/factor-algebra.js';
 import { type Factors, factorization, type Rules } from '../shared/factorization.js';
-import type { OnmfPfmParams } from './catalog.js';
+import type { OnmfPfmParams } from './params.js';
 import { descendInRounds } from './rounds.js';
 import { type Masked, residuals, withUnitLoadings } from './steps.js';
 

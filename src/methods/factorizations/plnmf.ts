@@ -14,7 +14,7 @@ import {
   type Rules,
 } from '../shared/factorization.js';
 import { stackedCurves } from '../shared/stack.js';
-import type { PlnmfParams } from './catalog.js';
+import type { PlnmfParams } from './params.js';
 import { type Regions, regionsOf } from './regions.js';
 import { fitted, nextLoadings, residuals } from './steps.js';
 

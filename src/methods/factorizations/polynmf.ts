@@ -4,8 +4,8 @@ import { multiply, TINY } from '../shared/descend.js';
 import { columnNorms, times, transposedTimes } from '../shared/factor-algebra.js';
 import { type Factors, factorization, type Rules } from '../shared/factorization.js';
 import { stackedCurves } from '../shared/stack.js';
-import type { PolynmfParams } from './catalog.js';
 import { contributions } from './contributions.js';
+import type { PolynmfParams } from './params.js';
 import { multiplyDamped, unitColumns, withUnitCurves } from './steps.js';
 
 /*

@@ -4,7 +4,7 @@ import { centresOf, kmeans, nearestRow } from '../../math/kmeans.js';
 import { positionsIn } from '../../windows/stations.js';
 import type { Coordinates, FitContext } from '../method.js';
 import { type Stack, stackedCurves } from '../shared/stack.js';
-import type { PlnmfParams } from './catalog.js';
+import type { PlnmfParams } from './params.js';
 
 export interface Regions {
   readonly stations: readonly string[];

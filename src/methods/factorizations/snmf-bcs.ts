@@ -8,7 +8,7 @@ import { balanced, coldStart } from '../shared/factor-starts.js';
 import { type Factors, factorization, type Rules } from '../shared/factorization.js';
 import type { FactorPair } from '../shared/nndsvd.js';
 import { stackedCurves } from '../shared/stack.js';
-import type { SnmfBcsParams } from './catalog.js';
+import type { SnmfBcsParams } from './params.js';
 import { fitted, type Masked, nextLoadings, residuals, withUnitCurves } from './steps.js';
 
 /*

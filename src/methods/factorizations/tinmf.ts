@@ -8,8 +8,8 @@ import { type FactorizationState, type Factors, factorization, type Rules } from
 import type { ScaledView } from '../shared/scaling.js';
 import { type StackedView, stackViews } from '../shared/stack.js';
 import { Alignment, type UnitReading } from './alignment.js';
-import type { TinmfParams } from './catalog.js';
 import { searchLags } from './lag-search.js';
+import type { TinmfParams } from './params.js';
 import { type Masked, nextCurves, nextLoadings } from './steps.js';
 
 /*

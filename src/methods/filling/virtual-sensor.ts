@@ -1,7 +1,6 @@
 import { type Dense, squaredDistance, tabulate } from '../../math/dense.js';
-import type { Clustering } from '../../tracking/clustering.js';
 import type { View } from '../../windows/frame.js';
-import type { Filling, MklarenParams } from './catalog.js';
+import type { Clustered, Filling, MklarenParams } from './filling.js';
 import type { Kernel } from './incomplete-cholesky.js';
 import { mklaren } from './mklaren.js';
 import { bridgeResiduals } from './residuals.js';
@@ -49,14 +48,14 @@ function regress(view: View, station: number, neighbours: readonly number[], par
   return curve;
 }
 
-function membersOf({ assignments }: Clustering): Map<number | null, number[]> {
+function membersOf({ assignments }: Clustered): Map<number | null, number[]> {
   const members = new Map(assignments.map(({ cluster }): [number | null, number[]] => [cluster, []]));
   for (const [j, { cluster }] of assignments.entries()) members.get(cluster)?.push(j);
   return members;
 }
 
 /** Stations of the same cluster first, then those of the others. */
-function candidatesFor(station: number, { assignments }: Clustering, members: Map<number | null, number[]>): number[] {
+function candidatesFor(station: number, { assignments }: Clustered, members: Map<number | null, number[]>): number[] {
   const spread = (all: number[] = []) => {
     const count = Math.min(all.length, MAX_CANDIDATES);
     return Array.from({ length: count }, (_, i) => all[Math.floor((i * all.length) / count)]);

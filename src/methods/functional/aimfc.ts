@@ -20,7 +20,7 @@ import { withVariance } from '../shared/geometry.js';
 import { curveCoordinates, type ReadOutState, readOut } from '../shared/read-out.js';
 import { scaleView } from '../shared/scaling.js';
 import { type SavedFactors, type SplineView, startFactors } from './aimfc-start.js';
-import type { AimfcParams } from './catalog.js';
+import type { AimfcParams } from './params.js';
 
 /*
  * Adaptive incomplete multi-view functional clustering (Zhao 2024, chapter 5), with all factors non-negative:

@@ -12,8 +12,8 @@ import {
 } from '../shared/factor-algebra.js';
 import { factorization, type Problem, type Rules } from '../shared/factorization.js';
 import { peerGraph } from '../shared/smoothness.js';
-import type { BsmffcParams } from './catalog.js';
 import { nearestDoublyStochastic } from './doubly-stochastic.js';
+import type { BsmffcParams } from './params.js';
 import { basesOf, blockDiagonal } from './stacked-basis.js';
 
 /*

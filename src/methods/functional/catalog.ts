@@ -1,45 +1,5 @@
-import { integer, real, type Settings } from '../../setting.js';
 import { defineMethod } from '../method.js';
-import { basisParam, stoppingParams } from '../shared/params.js';
-import { startParam } from '../shared/start-param.js';
-
-const aimfcParams = {
-  basis: basisParam(30),
-  consensus: real(1e-6).default(0.3).describe("pull of each view's loadings towards the consensus, shared among views"),
-  sparsity: real(0).default(0.01).describe("weight of the loadings' 2,1-norm, shared among views"),
-  ...stoppingParams(200, 1e-3),
-};
-export type AimfcParams = Settings<typeof aimfcParams>;
-
-const fnmfParams = {
-  basis: basisParam(30),
-  smoothing: real(0).default(1).describe("weight of the differences between neighbouring splines' coefficients"),
-  order: integer(1, 3).default(2).describe('order of those differences'),
-  start: startParam('kmeans'),
-  ...stoppingParams(200, 1e-4),
-};
-export type FnmfParams = Settings<typeof fnmfParams>;
-
-const graphParams = {
-  basis: basisParam(30),
-  lambda: real(0).default(1).describe("pull of each station's loadings towards its neighbours'"),
-  neighbours: integer(1, 100).default(5).describe('neighbours of each station in the graph'),
-};
-
-const bsmffcParams = {
-  ...graphParams,
-  alpha: real(1e-3).default(1).describe('pull of the learned graph towards the neighbour graph'),
-  beta: real(0).default(0.1).describe("weight of the curves' squared norm"),
-  size: real(1e-3, 1e6).default(100).describe('norm that the data is scaled to; the larger, the more the fit counts'),
-  penalty: real(1e-6, 1e6).default(3).describe('first penalty of the augmented Lagrangian'),
-  start: startParam('kmeans'),
-  ...stoppingParams(100, 0.01),
-  tolerance: real(0, 1).default(0.01).describe('stop when no constraint is off by this much'),
-};
-export type BsmffcParams = Settings<typeof bsmffcParams>;
-
-const frmnmfParams = { ...graphParams, start: startParam('nndsvda'), ...stoppingParams(300, 1e-4) };
-export type FrmnmfParams = Settings<typeof frmnmfParams>;
+import * as params from './params.js';
 
 export const functionalMethods = [
   defineMethod({
@@ -47,7 +7,7 @@ export const functionalMethods = [
     kind: 'clustering',
     summary: 'Spline factorization of several views with gaps, tied by a consensus',
     citation: 'Zhao (2024), chapter 5',
-    params: aimfcParams,
+    params: params.aimfc,
     nonNegative: ['U', 'V', 'consensus'],
     monotone: true,
     load: async () => (await import('./aimfc.js')).aimfc,
@@ -57,7 +17,7 @@ export const functionalMethods = [
     kind: 'clustering',
     summary: 'Spline factorization with smooth curves and orthogonal loadings',
     citation: 'Gao, Huang and Wang (2020)',
-    params: fnmfParams,
+    params: params.fnmf,
     nonNegative: ['V'],
     load: async () => (await import('./fnmf.js')).fnmf,
   }),
@@ -66,7 +26,7 @@ export const functionalMethods = [
     kind: 'clustering',
     summary: 'Spline factorization that learns a doubly stochastic graph of stations',
     citation: 'Zhao (2024), chapter 3',
-    params: bsmffcParams,
+    params: params.bsmffc,
     maxStations: 1000,
     load: async () => (await import('./bsmffc.js')).bsmffc,
   }),
@@ -75,7 +35,7 @@ export const functionalMethods = [
     kind: 'clustering',
     summary: 'Spline factorization on a neighbour graph that resists bad stations',
     citation: 'Zhao (2024), chapter 4',
-    params: frmnmfParams,
+    params: params.frmnmf,
     nonNegative: ['W', 'V'],
     maxStations: 5000,
     monotone: true,

@@ -10,7 +10,7 @@ import {
   transposedTimes,
 } from '../shared/factor-algebra.js';
 import { factorization } from '../shared/factorization.js';
-import type { FnmfParams } from './catalog.js';
+import type { FnmfParams } from './params.js';
 import { basesOf, blockDiagonal } from './stacked-basis.js';
 
 /*

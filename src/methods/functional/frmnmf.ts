@@ -3,7 +3,7 @@ import { multiply, TINY } from '../shared/descend.js';
 import { times, timesTransposed, transposedTimes } from '../shared/factor-algebra.js';
 import { type Factors, factorization } from '../shared/factorization.js';
 import { neighbourSums, peerGraph, roughness, type Smoothness, smoothnessOn } from '../shared/smoothness.js';
-import type { FrmnmfParams } from './catalog.js';
+import type { FrmnmfParams } from './params.js';
 import { basesOf, blockDiagonal } from './stacked-basis.js';
 
 /*

@@ -1,87 +1,5 @@
-import { choice, integer, real, type Settings } from '../../setting.js';
 import { defineMethod, type MethodEntry } from '../method.js';
-import { basisParam, stoppingParams } from '../shared/params.js';
-import { startParam } from '../shared/start-param.js';
-
-const basis = basisParam(30);
-const neighbours = integer(1, 200);
-
-const dcdParams = {
-  basis,
-  neighbours: neighbours.optional().describe('neighbours of a station; by default 5, or 10 from 1,000 stations on'),
-  iterations: stoppingParams(2000, 0).iterations,
-  tolerance: real(0, 1).default(1e-4).describe('stop when no membership changes by more than this'),
-};
-export type DcdParams = Settings<typeof dcdParams>;
-
-const sofParams = {
-  basis,
-  neighbours: neighbours.default(10).describe("the neighbour whose distance is a station's unit of length"),
-  sharpness: real(1e-3, 100).default(1).describe('how fast the chance of sharing a cluster falls with distance'),
-  ...stoppingParams(1000, 1e-5),
-};
-export type SofParams = Settings<typeof sofParams>;
-
-const slsnmfParams = {
-  basis,
-  neighbours: neighbours.default(7).describe("the neighbour whose usual distance is the kernel's width"),
-  alpha: real(0, 1e6).default(100).describe('weight of the squared similarities; the less, the more they are learned'),
-  beta: real(0, 1e6).default(0.01).describe('weight of the sum of similarities, which makes them sparse'),
-  ...stoppingParams(500, 1e-7),
-};
-export type SlsnmfParams = Settings<typeof slsnmfParams>;
-
-const mmNmf2Params = {
-  basis,
-  neighbours: neighbours.default(20).describe("stations that may take part in a station's sparse code"),
-  lasso: real(1e-9, 1).default(0.01).describe("weight of the codes' 1-norm"),
-  eta: real(0, 1e6).default(1).describe('how firmly the loadings keep the relations in the codes'),
-  zeta: real(1e-9, 1e6)
-    .optional()
-    .describe("weight of the curves' squared norm; by default the largest scaled reading"),
-  start: startParam('nndsvdar'),
-  ...stoppingParams(300, 1e-4),
-};
-export type MmNmf2Params = Settings<typeof mmNmf2Params>;
-
-const mmNmfParams = {
-  ...mmNmf2Params,
-  lambda: real(0, 1e6).default(0.01).describe("weight of the squared sum of a station's loadings"),
-};
-export type MmNmfParams = Settings<typeof mmNmfParams>;
-
-const dgefParams = {
-  basis,
-  distance: choice('euc', 'ker', 'knn', 'btw')
-    .default('euc')
-    .describe('squared Euclidean, Gaussian kernel, nearest-neighbour or Butterworth distance'),
-  dimensions: integer(1, 100).optional().describe('dimensions of the projection; by default one per cluster'),
-  neighbours: neighbours.default(5).describe('neighbours of a station'),
-  lambda: real(0, 1e6).default(0.05).describe('weight of compact clusters against wide margins'),
-  iterations: stoppingParams(30, 0).iterations,
-};
-export type DgefParams = Settings<typeof dgefParams>;
-
-const taperParams = {
-  basis,
-  kernel: choice('gaussian', 'exponential', 'linear').default('gaussian').describe('similarity of two curves'),
-  taper: choice('spherical', 'wendland1', 'wendland2', 'wendland', 'none')
-    .default('spherical')
-    .describe('how similarity is damped with distance'),
-  by: choice('curves', 'sites').default('curves').describe('the distance that is tapered; sites need --stations'),
-  reach: real(1e-4, 1).optional().describe('share of the pairs of stations within range; by default 2 / clusters'),
-  km: real(1e-6).optional().describe('taper by sites, with this range in kilometres'),
-  iterations: stoppingParams(100, 0).iterations,
-};
-export type TaperParams = Settings<typeof taperParams>;
-
-const taperKnmfParams = {
-  ...taperParams,
-  // A linear kernel can be negative.
-  kernel: choice('gaussian', 'exponential').default('gaussian').describe('similarity of two curves'),
-  ...stoppingParams(300, 1e-5),
-};
-export type TaperKnmfParams = Settings<typeof taperKnmfParams>;
+import * as params from './params.js';
 
 export const graphMethods: MethodEntry[] = [
   defineMethod({
@@ -89,7 +7,7 @@ export const graphMethods: MethodEntry[] = [
     kind: 'clustering',
     summary: 'Membership probabilities from a sparse neighbour graph; favours clusters of similar size',
     citation: 'Yang and Oja (2012)',
-    params: dcdParams,
+    params: params.dcd,
     maxStations: 5000,
     load: async () => (await import('./dcd.js')).dcd,
   }),
@@ -98,7 +16,7 @@ export const graphMethods: MethodEntry[] = [
     kind: 'clustering',
     summary: 'Membership probabilities that explain how likely each pair of stations is to share a cluster',
     citation: 'Zhao, Poupart, Zhang and Lysy (2015)',
-    params: sofParams,
+    params: params.sof,
     maxStations: 2000,
     load: async () => (await import('./sof.js')).sof,
   }),
@@ -107,7 +25,7 @@ export const graphMethods: MethodEntry[] = [
     kind: 'clustering',
     summary: 'Symmetric NMF of a similarity between stations that is learned along with the clusters',
     citation: 'Yan, Zhang, Yang and Xie (2019)',
-    params: slsnmfParams,
+    params: params.slsnmf,
     maxStations: 500,
     monotone: true,
     load: async () => (await import('./slsnmf.js')).slsnmf,
@@ -117,7 +35,7 @@ export const graphMethods: MethodEntry[] = [
     kind: 'clustering',
     summary: 'Sparse NMF that keeps how each station is made up of a few peers',
     citation: 'Shen (2014), chapter 4',
-    params: mmNmfParams,
+    params: params.mmNmf,
     maxStations: 2000,
     monotone: true,
     load: async () => (await import('./mm-nmf.js')).mmNmf,
@@ -127,7 +45,7 @@ export const graphMethods: MethodEntry[] = [
     kind: 'clustering',
     summary: 'As mm-nmf, without the pull towards sparse loadings',
     citation: 'Shen (2014), chapter 4',
-    params: mmNmf2Params,
+    params: params.mmNmf2,
     maxStations: 2000,
     monotone: true,
     load: async () => (await import('./mm-nmf.js')).mmNmf2,
@@ -137,7 +55,7 @@ export const graphMethods: MethodEntry[] = [
     kind: 'clustering',
     summary: 'Clusters of similar size, in a projection that is learned to widen the margins between them',
     citation: 'Wang, Jiang, Feng, Zhang and Liu (2026)',
-    params: dgefParams,
+    params: params.dgef,
     maxStations: 2000,
     load: async () => (await import('./dgef.js')).dgef,
   }),
@@ -146,7 +64,7 @@ export const graphMethods: MethodEntry[] = [
     kind: 'clustering',
     summary: 'Kernel k-means that ignores pairs of stations far apart, in behaviour or on the map',
     citation: 'Shen (2014), chapter 6',
-    params: taperParams,
+    params: params.taper,
     maxStations: 2000,
     load: async () => (await import('./taper-kkmeans.js')).taperKkmeans,
   }),
@@ -155,7 +73,7 @@ export const graphMethods: MethodEntry[] = [
     kind: 'clustering',
     summary: 'NMF of a kernel that ignores pairs of stations far apart, in behaviour or on the map',
     citation: 'Shen (2014), chapter 6',
-    params: taperKnmfParams,
+    params: params.taperKnmf,
     maxStations: 2000,
     monotone: true,
     load: async () => (await import('./taper-knmf.js')).taperKnmf,

@@ -1,7 +1,7 @@
 import type { Dense } from '../../math/dense.js';
 import { edgesOf, type Graph } from '../../math/graph.js';
 import { squaredDistances } from '../../math/neighbours.js';
-import type { DgefParams } from './catalog.js';
+import type { DgefParams } from './params.js';
 
 /** The Butterworth filter's cut-off Omega. A similarity of 0.1 is that of an edge about twice the usual length. */
 const CUT_OFF = 0.1;

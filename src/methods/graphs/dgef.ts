@@ -4,9 +4,9 @@ import { argmaxRows, type Dense, dense, rowOf, tabulate } from '../../math/dense
 import { type Edge, edgesOf, type Graph, neighbourGraph } from '../../math/graph.js';
 import { linearKernel } from '../../math/kernels.js';
 import { nearestNeighbours, squaredDistances } from '../../math/neighbours.js';
-import type { DgefParams } from './catalog.js';
 import { pairCosts } from './dgef-distances.js';
 import { membershipsByCost } from './memberships.js';
+import type { DgefParams } from './params.js';
 import { graphMethod, type Solution } from './search.js';
 
 /*

@@ -8,7 +8,7 @@ import { sumOfSquares, times, timesTransposed, transposedTimes } from '../shared
 import { balanced } from '../shared/factor-starts.js';
 import { type FactorizationState, type Factors, factorization, type Rules } from '../shared/factorization.js';
 import { stationPoints } from '../shared/points.js';
-import type { MmNmf2Params, MmNmfParams } from './catalog.js';
+import type { MmNmf2Params, MmNmfParams } from './params.js';
 import { sparseCodes } from './sparse-codes.js';
 
 /*

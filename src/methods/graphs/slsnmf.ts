@@ -6,7 +6,7 @@ import { localScales, nearestNeighbours } from '../../math/neighbours.js';
 import { toTensor } from '../../math/spline-statistics.js';
 import { descend, multiply, TINY } from '../shared/descend.js';
 import { asMemberships } from '../shared/read-out.js';
-import type { SlsnmfParams } from './catalog.js';
+import type { SlsnmfParams } from './params.js';
 import { graphMethod, type Solution } from './search.js';
 
 /*

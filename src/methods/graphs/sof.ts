@@ -4,8 +4,8 @@ import { locallyScaledKernel } from '../../math/kernels.js';
 import { ontoSimplex } from '../../math/simplex.js';
 import { toTensor } from '../../math/spline-statistics.js';
 import { descend } from '../shared/descend.js';
-import type { SofParams } from './catalog.js';
 import { entropies } from './memberships.js';
+import type { SofParams } from './params.js';
 import { graphMethod, type Solution } from './search.js';
 
 /*

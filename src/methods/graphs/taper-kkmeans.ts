@@ -1,7 +1,7 @@
 import { argmaxRows, type Dense, tabulate } from '../../math/dense.js';
 import { edgesOf, type Graph, graphProduct } from '../../math/graph.js';
-import type { TaperParams } from './catalog.js';
 import { membershipsByCost } from './memberships.js';
+import type { TaperParams } from './params.js';
 import { graphMethod, type Solution } from './search.js';
 import { peerCounts, taperedKernel } from './taper.js';
 

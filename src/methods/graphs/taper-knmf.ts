@@ -4,7 +4,7 @@ import { graphTensor } from '../../math/graph.js';
 import { toTensor } from '../../math/spline-statistics.js';
 import { descend, multiply } from '../shared/descend.js';
 import { asMemberships } from '../shared/read-out.js';
-import type { TaperKnmfParams } from './catalog.js';
+import type { TaperKnmfParams } from './params.js';
 import { graphMethod, type Solution } from './search.js';
 import { peerCounts, taperedKernel } from './taper.js';
 

@@ -4,7 +4,7 @@ import { directedGraph, type Edge, type Graph } from '../../math/graph.js';
 import { nearestRow } from '../../math/kmeans.js';
 import { squaredDistances } from '../../math/neighbours.js';
 import type { Coordinates, FitContext } from '../method.js';
-import type { TaperParams } from './catalog.js';
+import type { TaperParams } from './params.js';
 
 // Kernel tapering (Shen 2014, chapter 6): K * T, where T falls from 1 to 0 as a distance grows to the range theta.
 

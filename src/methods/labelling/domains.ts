@@ -1,8 +1,8 @@
 import { type Dense, takeRows } from '../../math/dense.js';
 import type { Frame, View } from '../../windows/frame.js';
 import { tableFrame } from '../../windows/table-frame.js';
-import type { DtlmParams } from './catalog.js';
 import { type Known, labelledIn, numberLabels, standardPoints, type Task } from './labeller.js';
+import type { DtlmParams } from './params.js';
 import { nonNegative } from './parts.js';
 
 /** The stations of one network or season, as non-negative points whose columns mean the same in both domains. */

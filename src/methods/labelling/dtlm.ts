@@ -20,10 +20,10 @@ import { crossProduct, product, transposed } from '../../math/linear.js';
 import { nearestNeighbours } from '../../math/neighbours.js';
 import { linearScores } from '../../math/svm.js';
 import { asMemberships } from '../shared/read-out.js';
-import type { DtlmParams } from './catalog.js';
 import { type Domain, domainsOf } from './domains.js';
 import { iterate, labeller, type Task } from './labeller.js';
 import { againstRest, classScores, costFor, fitMargin, membershipsOfScores } from './margins.js';
+import type { DtlmParams } from './params.js';
 import { updated } from './parts.js';
 
 /*

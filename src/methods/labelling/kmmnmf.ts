@@ -2,10 +2,10 @@ import { dot, scaled } from '../../math/algebra.js';
 import { type Dense, dense, rowOf, squaredDistance } from '../../math/dense.js';
 import { linearKernel } from '../../math/kernels.js';
 import { leadingColumns, product } from '../../math/linear.js';
-import type { KmmnmfParams } from './catalog.js';
 import { type Known, labeller } from './labeller.js';
 import { COSTS, choices, svmScores, validated } from './margins.js';
 import { maxMarginNmf, repeated, type Scoring } from './mmnmf.js';
+import type { KmmnmfParams } from './params.js';
 
 /*
  * Kernel max-margin semi-NMF (Kumar and Patras 2011, section 3): the model of mmnmf.ts on phi(X), where

@@ -20,9 +20,9 @@ import { kmeans } from '../../math/kmeans.js';
 import { nnls, solveDefinite, squaredError } from '../../math/least-squares.js';
 import { crossProduct, product, whitener } from '../../math/linear.js';
 import { type LinearSvm, linearScores } from '../../math/svm.js';
-import type { MmnmfParams } from './catalog.js';
 import { iterate, labeller, type Task, type Verdict } from './labeller.js';
 import { againstRest, classScores, costFor, fitMargin, membershipsOfScores, withTarget } from './margins.js';
+import type { MmnmfParams } from './params.js';
 
 /*
  * Max-margin semi-NMF (Kumar and Patras 2011), with stations as rows and theta = C / lambda:

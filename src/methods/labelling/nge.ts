@@ -5,8 +5,8 @@ import { linearKernel } from '../../math/kernels.js';
 import { squaredError } from '../../math/least-squares.js';
 import { crossProduct, leadingColumns, product } from '../../math/linear.js';
 import { nearestNeighbours } from '../../math/neighbours.js';
-import type { NgeParams } from './catalog.js';
 import { iterate, type Known, labelledIn, labeller } from './labeller.js';
+import type { NgeParams } from './params.js';
 import { nonNegative, type Parts, plainCodes, startParts, updated, withUnitParts } from './parts.js';
 
 /*

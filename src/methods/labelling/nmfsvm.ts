@@ -4,9 +4,9 @@ import { linearKernel } from '../../math/kernels.js';
 import { nnls, solveDefinite, squaredError } from '../../math/least-squares.js';
 import { crossProduct, product } from '../../math/linear.js';
 import { linearScores } from '../../math/svm.js';
-import type { NmfsvmParams } from './catalog.js';
 import { iterate, labeller } from './labeller.js';
 import { againstRest, classScores, costFor, membershipsOfScores, withTarget } from './margins.js';
+import type { NmfsvmParams } from './params.js';
 import { nonNegative, type Parts, plainCodes, startParts, updated } from './parts.js';
 
 /*

@@ -4,10 +4,10 @@ import { centresOf } from '../../math/kmeans.js';
 import { nearestNeighbours } from '../../math/neighbours.js';
 import { gaussian, type Random, sampleIndices } from '../../math/random.js';
 import { adam, backward, cosineDecay, type Encoder, forward, parametersOf, startEncoder } from '../shared/encoder.js';
-import type { NngcdParams } from './catalog.js';
 import { labelledIn, labeller, type Task } from './labeller.js';
 import { chooseGrouping, seededKmeans } from './new-types.js';
 import { classifierLoss, contrastiveLoss, cosines, pseudoLabels, sparsityLoss, TAU_STUDENT } from './nngcd-loss.js';
+import type { NngcdParams } from './params.js';
 
 /*
  * Non-negative generalized category discovery (Ji et al. 2024). A station belongs to the prototype that is nearest in

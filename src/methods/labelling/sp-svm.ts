@@ -4,9 +4,9 @@ import { linearKernel } from '../../math/kernels.js';
 import { lasso } from '../../math/lasso.js';
 import { crossProduct, product, whitener } from '../../math/linear.js';
 import { nearestNeighbours } from '../../math/neighbours.js';
-import type { SpSvmParams } from './catalog.js';
 import { type Known, labelledIn, labeller } from './labeller.js';
 import { COSTS, choices, membershipsOfScores, svmScores, validated } from './margins.js';
+import type { SpSvmParams } from './params.js';
 
 /*
  * Sparsity-preserving SVM (Shen 2014, chapter 5), with stations as rows:

@@ -2,9 +2,9 @@ import { dot, total } from '../../math/algebra.js';
 import { type Dense, rowOf, tabulate, takeRows } from '../../math/dense.js';
 import { linearScores, linearSvm } from '../../math/svm.js';
 import type { Frame, View } from '../../windows/frame.js';
-import type { TisvmParams } from './catalog.js';
 import { labelledIn, labeller, standardPoints } from './labeller.js';
 import { againstRest, classScores, costFor, membershipsOfScores } from './margins.js';
+import type { TisvmParams } from './params.js';
 
 /*
  * Transformation-invariant SVM (Shen 2014, chapter 3), where the transformation is a shift in time:

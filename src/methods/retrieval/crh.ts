@@ -2,9 +2,9 @@ import { type Dense, dense, rowOf, tabulate } from '../../math/dense.js';
 import { linearKernel } from '../../math/kernels.js';
 import { type Random, sampleIndices } from '../../math/random.js';
 import { adam, backward, cosineDecay, parametersOf } from '../shared/encoder.js';
-import type { CrhParams } from './catalog.js';
 import { drawFrom, takeExamples } from './examples.js';
 import { type Network, passThrough, projectByNetwork, startNetwork } from './network.js';
+import type { CrhParams } from './params.js';
 import type { Examples, Hash } from './retrieval.js';
 
 /*

@@ -2,10 +2,10 @@ import { type Dense, dense, tabulate } from '../../math/dense.js';
 import { squaredDistances } from '../../math/neighbours.js';
 import type { Random } from '../../math/random.js';
 import { adam, backward, cosineDecay, type Encoder, parametersOf } from '../shared/encoder.js';
-import type { DrschParams, DschParams } from './catalog.js';
 import { drawFrom, membersOf, overlapsOf, takeExamples } from './examples.js';
 import { type Network, passThrough, projectByNetwork, startNetwork } from './network.js';
 import { pairGradient } from './pairs.js';
+import type { DrschParams, DschParams } from './params.js';
 import type { Examples, Hash, Training } from './retrieval.js';
 
 /*

@@ -3,7 +3,7 @@ import { type Dense, dense } from '../../math/dense.js';
 import { toTensor } from '../../math/spline-statistics.js';
 import { times } from '../shared/factor-algebra.js';
 import { truncatedSvd } from '../shared/truncated-svd.js';
-import type { ItqParams } from './catalog.js';
+import type { ItqParams } from './params.js';
 import type { Hash } from './retrieval.js';
 import { randomRotation, rotationOnto, signsOf } from './rotation.js';
 

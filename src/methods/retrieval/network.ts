@@ -1,7 +1,7 @@
 import type { Dense } from '../../math/dense.js';
 import type { Random } from '../../math/random.js';
 import { type Encoder, forward, startEncoder } from '../shared/encoder.js';
-import type { NetworkParams } from './catalog.js';
+import type { NetworkParams } from './params.js';
 
 /** The model of a hash whose paper trains an image network. */
 export interface Network {

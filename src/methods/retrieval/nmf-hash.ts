@@ -5,7 +5,7 @@ import type { Random } from '../../math/random.js';
 import { toTensor } from '../../math/spline-statistics.js';
 import { descend, multiply } from '../shared/descend.js';
 import { sumOfSquares, times, timesTransposed, toDense, transposedTimes } from '../shared/factor-algebra.js';
-import type { NmfHashParams } from './catalog.js';
+import type { NmfHashParams } from './params.js';
 import type { Hash } from './retrieval.js';
 import { randomRotation, rotationOnto, signsOf } from './rotation.js';
 

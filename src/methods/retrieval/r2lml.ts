@@ -5,9 +5,9 @@ import { squaredDistances } from '../../math/neighbours.js';
 import { gaussian } from '../../math/random.js';
 import { ontoSimplex } from '../../math/simplex.js';
 import { linearScores } from '../../math/svm.js';
-import type { R2lmlParams } from './catalog.js';
 import { drawExamples, overlapsOf } from './examples.js';
 import { pairGradient } from './pairs.js';
+import type { R2lmlParams } from './params.js';
 import type { Examples, Metric, Reranker, Training } from './retrieval.js';
 import { mapSingularValues } from './rotation.js';
 

@@ -6,9 +6,9 @@ import type { Random } from '../../math/random.js';
 import { toTensor } from '../../math/spline-statistics.js';
 import { type KernelSvm, kernelSvm, linearScores } from '../../math/svm.js';
 import { times, timesTransposed } from '../shared/factor-algebra.js';
-import type { StarShlParams } from './catalog.js';
 import { hingeDistance, nextCodewords, startCodewords } from './codewords.js';
 import { drawExamples } from './examples.js';
+import type { StarShlParams } from './params.js';
 import type { Examples, Hash, Training } from './retrieval.js';
 
 /*

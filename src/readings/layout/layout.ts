@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
+import type { Origin } from '../origin.js';
 import { quoteAll } from '../quote.js';
 import type { InputSettings } from '../settings.js';
-import type { Source } from '../source.js';
 import { isDate } from '../values/calendar.js';
 import { isNumeral, isTruth } from '../values/numbers.js';
 import { assign, type Column, columnsOf, findColumn, namedColumns, namesOf, type Sample } from './column.js';
@@ -75,7 +75,7 @@ function summaryOf(columns: readonly Column[], remarks: readonly string[], leftO
 }
 
 /** Columns of one name would be averaged, so each after the first gets a number. */
-function withDistinctNames(values: ValueColumn[], what: 'station' | 'variable', source: Source): ValueColumn[] {
+function withDistinctNames(values: ValueColumn[], what: 'station' | 'variable', source: Origin): ValueColumn[] {
   const other = what === 'station' ? 'variable' : 'station';
   const names = numbered(
     values.map((value) => value[what]),
@@ -115,7 +115,7 @@ function timesOf(columns: readonly Column[], sample: Sample, settings: InputSett
 }
 
 /** Works out which column is what. Throws an InputError if the sample cannot hold readings. */
-export function layoutOf(sample: Sample, source: Source): Layout {
+export function layoutOf(sample: Sample, source: Origin): Layout {
   const { settings } = source;
   const columns = columnsOf(sample);
   const given = settings.valueColumn?.filter((name) => !sample.isRecord || findColumn(columns, name));

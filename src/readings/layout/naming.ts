@@ -1,6 +1,6 @@
 import { InputError } from '../../errors.js';
+import type { Origin } from '../origin.js';
 import { quote } from '../quote.js';
-import type { Source } from '../source.js';
 import { baseOfUnit } from '../values/units.js';
 import type { Column, Sample } from './column.js';
 import { isUnitCell, withoutSerials } from './headings.js';
@@ -38,7 +38,7 @@ function roleOf(
   values: readonly Column[],
   keys: KeyColumns,
   sample: Sample,
-  source: Source,
+  source: Origin,
   hasTitle: boolean,
 ): Naming['role'] {
   const measured = values.filter((column) => !holdsText(column));
@@ -57,7 +57,7 @@ function roleOf(
   return hasVariable && isOnlyValue ? 'value' : 'variables';
 }
 
-export function namingOf(values: readonly Column[], keys: KeyColumns, sample: Sample, source: Source): Naming {
+export function namingOf(values: readonly Column[], keys: KeyColumns, sample: Sample, source: Origin): Naming {
   const titles = titleStations(sample, values);
   const role = values[0].role === 'times' ? 'times' : roleOf(values, keys, sample, source, titles !== undefined);
   if (source.variable && (keys.variable || role === 'variables')) {

@@ -1,9 +1,9 @@
-import { InputError } from '../../errors.js';
-import type { Clustering } from '../../tracking/clustering.js';
-import type { Frame } from '../../windows/frame.js';
-import { checkParams } from '../params.js';
-import { fillingMethods } from './catalog.js';
-import type { FillingSettings } from './settings.js';
+import { InputError } from '../errors.js';
+import { fillingMethods } from '../methods/filling/catalog.js';
+import type { FillingSettings } from '../methods/filling/settings.js';
+import { checkParams } from '../methods/params.js';
+import type { Frame } from '../windows/frame.js';
+import type { Clustering } from './clustering.js';
 
 /** Replaces a clustering's estimates by those of a fill method. */
 export type Filler = (clustering: Clustering, pause: () => Promise<void>) => Promise<Clustering>;
