@@ -8,6 +8,7 @@ import { estimator } from './estimates.js';
 import { factorize } from './factors.js';
 import { aspectsOf } from './graph.js';
 import { memoryFor, remember } from './memory.js';
+import { drawnIn } from './outliers.js';
 import { type Clusters, readOut } from './read-out.js';
 import { firstOf, samplingOrder } from './sample.js';
 import { type Table, tableOf } from './table.js';
@@ -22,6 +23,8 @@ export interface AdaptiveState {
   /** Stations x factors: the last window's scores, and their fading average. */
   readonly V: Dense;
   readonly points: Dense;
+  /** How many windows that average rests on. Absent in state of format version 1. */
+  readonly windows?: number;
   readonly clusters: Clusters;
 }
 
@@ -50,21 +53,20 @@ export const adaptive: Method<AdaptiveParams, AdaptiveState> = async (frame, con
   const past = previous && carriedOver(previous, stations, sample);
   const isWarm = past?.V.columns === rank;
   const factors = await factorize(table, { order, isTrusted }, isWarm ? past.V : rank, context);
-  const points = isWarm ? remember(factors.V, past, memoryFor(frame.window)) : factors.V;
+  const windows = isWarm ? (previous?.windows ?? Infinity) : 0;
+  const points = isWarm ? remember(factors.V, past, memoryFor(frame.window, windows)) : factors.V;
   await context.pause();
 
-  const scene = { points, sample, labelled, aspects: (some: Dense) => aspectsOf(some, factors.U, table.views) };
-  const { memberships, ...clusters } = await readOut(
-    scene,
-    { ...context, isStream },
-    runningOf(past?.clusters, context),
-  );
+  const aspects = (some: Dense) => aspectsOf(some, factors.U, table.views);
+  const scene = { points: isStream ? drawnIn(points, sample) : points, sample, labelled, isStream, aspects };
+  const { memberships, firmness, ...clusters } = await readOut(scene, context, runningOf(past?.clusters, context));
   await context.pause();
   const { views } = table;
   const estimators: ReturnType<typeof estimator>[] = [];
   return {
-    state: { stations, V: factors.V, points, clusters },
+    state: { stations, V: factors.V, points, windows: windows + 1, clusters },
     memberships,
+    firmness,
     objectives: factors.objectives,
     converged: factors.converged,
     viewWeights: views.map(({ worth }) => worth),

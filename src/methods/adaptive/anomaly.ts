@@ -1,12 +1,10 @@
 import { type Dense, squaredDistance, takeRows } from '../../math/dense.js';
 import { centresOf } from '../../math/kmeans.js';
+import { WILD } from './outliers.js';
 import { quantile, sortedSample } from './sample.js';
 import type { Table } from './table.js';
 
-/** A station is suspect from this many robust standard deviations on; its anomaly score is then over 0.5. */
-const SUSPECT = 4;
-
-/** However alike the stations are, a standard deviation is at least this on a log scale: suspect means about double. */
+/** However alike the stations are, a standard deviation is at least this on a log scale: wild means about double. */
 const LEAST_SPREAD = 0.17;
 
 /** A larger group of odd stations is a kind of station, not a fault. */
@@ -24,11 +22,11 @@ export function oddnessOfTexture({ views, stations }: Table, order: Int32Array):
 
 /** Makes the test of whether a station may shape the factors and the clusters. */
 export function trustTest(oddness: Float64Array, order: Int32Array): (station: number) => boolean {
-  const limit = Math.max(SUSPECT, quantile(sortedSample(oddness, order), 1 - MOST_DISTRUSTED));
+  const limit = Math.max(WILD, quantile(sortedSample(oddness, order), 1 - MOST_DISTRUSTED));
   return (station) => oddness[station] <= limit;
 }
 
-/** From 0 to 1, by the worse of a station's texture and its distance from its cluster, which shows drift. */
+/** From 0 to 1, by the worse of a station's texture and its distance from its cluster, which shows drift. Wild is 0.5. */
 export function anomalyScores(
   { V, misfit }: { V: Dense; misfit: Float64Array },
   oddness: Float64Array,
@@ -43,7 +41,7 @@ export function anomalyScores(
   const distances = misfit.map((outside, j) => Math.sqrt(outside + squaredDistance(V, j, centres, clusters[j])));
   return logDeviations(distances, order).map((deviation, j) => {
     const worst = Math.max(oddness[j], deviation || 0);
-    return worst / (worst + SUSPECT);
+    return worst / (worst + WILD);
   });
 }
 

@@ -1,11 +1,7 @@
 import type { View } from '../../windows/frame.js';
 import { type Knots, locate } from './knots.js';
-
-/** The network's centre and spread in a bin come from at most this many stations. */
-const PANEL_SIZE = 128;
-
-/** A spike lies this many spreads from the network, and as far from the station's readings on both sides. */
-const SPIKE_SPREADS = 4;
+import { WILD } from './outliers.js';
+import { QUANTILE_SAMPLE } from './sample.js';
 
 /** The width of a normal distribution from its first to its last decile, in standard deviations. */
 const DECILE_WIDTH = 2.563;
@@ -73,7 +69,7 @@ function summarize(rows: Rows): Block {
   };
   const scratch = { latest: new Float32Array(n).fill(Number.NaN), present: new Int32Array(n) };
   bins.forEach(({ spread }, bin) => {
-    addBin(block, rows, bin, SPIKE_SPREADS * Math.max(spread, usualSpread) || Number.POSITIVE_INFINITY, scratch);
+    addBin(block, rows, bin, WILD * Math.max(spread, usualSpread) || Number.POSITIVE_INFINITY, scratch);
   });
   return block;
 }
@@ -135,7 +131,7 @@ function isSpike({ Y, O }: Rows, centres: Float64Array, bin: number, station: nu
 }
 
 function describeBin(values: Float32Array, observed: Uint8Array, order: Int32Array) {
-  const panel = new Float32Array(Math.min(PANEL_SIZE, order.length));
+  const panel = new Float32Array(Math.min(QUANTILE_SAMPLE, order.length));
   let size = 0;
   for (let rank = 0; rank < order.length && size < panel.length; rank++) {
     if (observed[order[rank]]) panel[size++] = values[order[rank]];
@@ -154,7 +150,7 @@ function describeBin(values: Float32Array, observed: Uint8Array, order: Int32Arr
 /** From the median step between a station's readings, which spikes and slow change hardly move. */
 function noiseOf({ Y, O, order }: Rows, centres: Float64Array): number {
   const sizes: number[] = [];
-  for (let rank = 0; rank < order.length && sizes.length < 4 * PANEL_SIZE; rank++) {
+  for (let rank = 0; rank < order.length && sizes.length < 4 * QUANTILE_SAMPLE; rank++) {
     let latest = Number.NaN;
     for (let bin = 0; bin < Y.length; bin++) {
       if (O[bin][order[rank]] === 0) continue;

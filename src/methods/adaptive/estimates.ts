@@ -3,15 +3,13 @@ import { crossProduct, product, transposed, whitener } from '../../math/linear.j
 import type { View } from '../../windows/frame.js';
 import type { Factors } from './factors.js';
 import { locate } from './knots.js';
+import { WILD } from './outliers.js';
 import type { TableView } from './table.js';
 
 const PEERS = 12;
 
 /** The ridge on the peers, as a number of bins in which they were seen to say nothing. */
 const RIDGE_BINS = 30;
-
-/** A residual counts as at most this many times the station's median one, so that a spike spoils no estimate. */
-const LARGEST_RESIDUAL = 8;
 
 /**
  * Makes the function that gives a station's expected curve in one view. The factors give its slow course; the stations
@@ -51,11 +49,11 @@ function modelCurve(centres: Float64Array, { knots, firstRow, scales }: TableVie
   });
 }
 
-/** NaN in gaps. */
+/** NaN in gaps. Wild ones are cut back, so that a spike spoils no estimate. */
 function residualsOf({ Y, O }: View, model: Float64Array, station: number): Float64Array {
   const residuals = model.map((expected, bin) => (O[bin][station] ? Y[bin][station] - expected : Number.NaN));
   const sizes = residuals.filter(Number.isFinite).map(Math.abs).sort();
-  const limit = LARGEST_RESIDUAL * (sizes[sizes.length >> 1] ?? 0);
+  const limit = WILD * 1.4826 * (sizes[sizes.length >> 1] ?? 0);
   return residuals.map((residual) => Math.min(Math.max(residual, -limit), limit));
 }
 

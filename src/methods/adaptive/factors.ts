@@ -3,7 +3,18 @@ import { type Dense, dense, rowRange, tabulate, takeRows } from '../../math/dens
 import { eigen, orthonormal, product, transposed } from '../../math/linear.js';
 import { median } from '../../math/median.js';
 import { gaussian, type Random } from '../../math/random.js';
-import { complete, misfitOf, moments, read, scoresOn, squaredNorms, tensorOf, tensorsOf } from './kernels.js';
+import {
+  BATCH_SIZE,
+  complete,
+  misfitOf,
+  moments,
+  read,
+  scoresOn,
+  squaredNorms,
+  tensorOf,
+  tensorsOf,
+} from './kernels.js';
+import { FAR_OUT } from './outliers.js';
 import { type Columns, columnsOf, type Table } from './table.js';
 
 /*
@@ -32,18 +43,14 @@ interface Context {
   pause(): Promise<void>;
 }
 
-/** `U` is learnt from at most this many stations. The others are scored on it in batches that fit the CPU's cache. */
+/** `U` is learnt from at most this many stations. The others are scored on it. */
 const PANEL_SIZE = 1000;
-const BATCH_SIZE = 2048;
 
 const MAX_SWEEPS = 30;
 const TOLERANCE = 2e-3;
 
 /** Completions for a station that is scored without a past. */
 const COLD_COMPLETIONS = 6;
-
-/** No station pulls on the factors harder than one this many times as far from the network as the median one. */
-const MOST_LEVERAGE = 3;
 
 /**
  * Starts from a number of random factors, or from last window's `V`. That is so close that one sweep does: what it
@@ -98,7 +105,7 @@ async function learn(columns: Columns, isTrusted: (at: number) => boolean, start
 
 /** Each station's weight: 0 if it seems broken, and under 1 if it is far enough out to bend the factors. */
 function trustOf(energies: Float64Array, isTrusted: (at: number) => boolean): Float64Array {
-  const cap = MOST_LEVERAGE ** 2 * median(energies) || Number.POSITIVE_INFINITY;
+  const cap = FAR_OUT ** 2 * median(energies) || Number.POSITIVE_INFINITY;
   return energies.map((energy, at) => (isTrusted(at) ? Math.min(1, cap / energy) : 0));
 }
 

@@ -3,8 +3,8 @@ import type { FrameWindow, View } from '../../windows/frame.js';
 /** Spans between knots. A stream pays for them at every hop, a curve table only once. */
 const SPANS = { stream: 32, table: 47, most: 256 };
 
-/** Knots further apart would average away the daily rhythm that most networks follow. */
-const LONGEST_SPAN_MS = 6 * 3_600_000;
+/** Knots further apart would blur a rush hour into the hours around it. */
+const LONGEST_SPAN_MS = 3 * 3_600_000;
 
 /** A block needs this many bins for a spike to have neighbours to stand out from. */
 const MIN_BLOCK_BINS = 12;

@@ -1,14 +1,15 @@
 import { argmaxRows, type Dense, dense } from '../../math/dense.js';
 import { anchorsOf, type Classes, homesOf } from './anchors.js';
-import { fitMixture, type Mixture, posteriorOf } from './mixture.js';
+import { type Form, fitMixture, type Mixture, posteriorOf } from './mixture.js';
 
-/** With k clusters, the mixtures see this many principal axes beyond k. */
-export const EXTRA_AXES = [0, 1, 3];
+/** With k clusters, a curve table's mixtures see this many principal axes beyond k. */
+const EXTRA_AXES = [0, 1, 3];
 
 /** Some stations, on the principal axes of those that clusters are fitted to. */
 export interface Sample {
   readonly points: Dense;
   readonly labelled?: Classes;
+  readonly isStream: boolean;
 }
 
 export interface Partition {
@@ -28,12 +29,12 @@ export interface Model {
   readonly homes?: Int32Array;
 }
 
-export function fitModel({ points, labelled }: Sample, { clusters, count }: Partition, steps: number): Model {
+export function fitModel(sample: Sample, { clusters, count }: Partition, steps: number): Model {
+  const { points, labelled } = sample;
   const homes = labelled && homesOf(labelled, clusters, count);
   const anchors = labelled && homes && anchorsOf(labelled, homes);
   const start = { count, anchors, clusters: clusters.map((own, j) => (anchors && anchors[j] >= 0 ? anchors[j] : own)) };
-  const sizes = new Set(EXTRA_AXES.map((extra) => Math.min(count + extra, points.columns)));
-  const mixtures = [...sizes].map((dimensions) => fitMixture(points, dimensions, start, steps));
+  const mixtures = formsFor(sample, count).map((form) => fitMixture(points, form, start, steps));
   const meanOf = (value: (mixture: (typeof mixtures)[number]) => number) =>
     mixtures.reduce((sum, mixture) => sum + value(mixture), 0) / mixtures.length;
   return {
@@ -43,6 +44,16 @@ export function fitModel({ points, labelled }: Sample, { clusters, count }: Part
     logLikelihood: meanOf(({ logLikelihood }) => logLikelihood),
     homes,
   };
+}
+
+/**
+ * A stream refits its clusters to the same stations at every hop. Ellipsoids would mould themselves to the first window's
+ * members and never let one go, so it has spheres.
+ */
+function formsFor({ points, isStream }: Sample, count: number): Form[] {
+  if (isStream) return [{ dimensions: points.columns, isRound: true }];
+  const sizes = new Set(EXTRA_AXES.map((extra) => Math.min(count + extra, points.columns)));
+  return [...sizes].map((dimensions) => ({ dimensions, isRound: false }));
 }
 
 /** The mean of the mixtures' posteriors: a station is sure of its cluster only if they all agree. */

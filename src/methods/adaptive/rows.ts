@@ -1,7 +1,7 @@
 import { withinFloat32 } from '../../math/float32.js';
 import type { Block } from './blocks.js';
 import { type Knots, locate } from './knots.js';
-import { firstOf } from './sample.js';
+import { firstOf, QUANTILE_SAMPLE } from './sample.js';
 
 /**
  * One knot of one view, per station. `C` is the station's mean deviation from the network around the knot, in the
@@ -51,7 +51,7 @@ function rowOf([first, ...others]: readonly Part[], order: Int32Array): Row {
       unknown[j] += masses[j];
     }
   }
-  const holders = firstOf(order, 256, (j) => unknown[j] > 0);
+  const holders = firstOf(order, QUANTILE_SAMPLE, (j) => unknown[j] > 0);
   const usualMass = holders.reduce((sum, j) => sum + unknown[j], 0) / holders.length || 1;
   for (let j = 0; j < known.length; j++) {
     // The larger of the two masses, without a branch: it would go either way at random.

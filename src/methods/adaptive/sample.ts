@@ -15,7 +15,7 @@ export function firstOf(order: Int32Array, size: number, qualifies: (station: nu
 }
 
 /** Enough for a median or a decile. */
-const QUANTILE_SAMPLE = 512;
+export const QUANTILE_SAMPLE = 256;
 
 /** A sorted sample of the stations' values, without NaN. */
 export function sortedSample(values: ArrayLike<number>, order: Int32Array): Float64Array {

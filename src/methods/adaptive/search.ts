@@ -10,7 +10,6 @@ import { leadingVectors, spectralClusters, spreadClusters } from './spectral.js'
 export interface SearchContext {
   readonly clusters: number;
   readonly chooseClusters: boolean;
-  readonly isStream: boolean;
   readonly random: Random;
   pause(): Promise<void>;
 }
@@ -29,7 +28,7 @@ const RESTARTS = 5;
 const CLEAN_CUT = 0.01;
 
 /** Models whose merits differ by less than this are as good as each other. */
-export const TIE = 0.5;
+const TIE = 0.5;
 
 /** Entropies of the clusters' shares that differ by less than this come from where borders lie, not from a split. */
 const EVEN_TIE = 0.05;
@@ -81,8 +80,6 @@ export async function search(
     await pause();
   }
   const tied = nearBest([...rated.values()], ({ merit }) => merit, TIE);
-  // The sizes of small clusters change from one search to the next, so a stream takes the plainest proposal.
-  if (context.isStream && roomy < NEIGHBOURS.most) return { model: tied[0].model, meritOf };
   // Even sizes count against splitting one kind to merge two.
   const even = nearBest(tied, ({ model }) => evenness(model), EVEN_TIE);
   return { model: even.reduce((a, b) => (b.merit > a.merit ? b : a)).model, meritOf };

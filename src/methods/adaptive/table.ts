@@ -1,9 +1,10 @@
 import { withinFloat32 } from '../../math/float32.js';
 import type { Frame, View } from '../../windows/frame.js';
 import { type Block, blockOf } from './blocks.js';
+import { emphasized } from './emphasis.js';
 import { type Knots, knotsOf, locate } from './knots.js';
 import { type Row, rowsOf } from './rows.js';
-import { quantile } from './sample.js';
+import { QUANTILE_SAMPLE, quantile } from './sample.js';
 
 /** A view that seems to be all noise keeps this worth, because the estimate of noise can be wrong. */
 const LEAST_WORTH = 0.02;
@@ -59,7 +60,7 @@ export async function tableOf(
       blocks.push(blockOf(view, knots, range, order));
       await pause();
     }
-    views.push({ firstRow: rows, ...describeView(view, knots, blocks, order) });
+    views.push({ firstRow: rows, ...describeView(view, knots, blocks, order, frame.window !== undefined) });
     rows += knots.count;
     await pause();
   }
@@ -87,7 +88,13 @@ export function columnsOf({ rows, views }: Table, stations: Int32Array, spare?: 
   return { shape: [rows, n], scales, known, unknown };
 }
 
-function describeView({ grid, unordered }: View, knots: Knots, blocks: readonly Block[], order: Int32Array) {
+function describeView(
+  { grid, unordered }: View,
+  knots: Knots,
+  blocks: readonly Block[],
+  order: Int32Array,
+  isStream: boolean,
+) {
   const centres = new Float64Array(grid.length);
   for (const [b, block] of blocks.entries()) centres.set(block.centres, knots.blocks[b][0]);
   const rows = rowsOf(knots, blocks, order);
@@ -97,7 +104,9 @@ function describeView({ grid, unordered }: View, knots: Knots, blocks: readonly 
   const noise = mean(blocks.map((block) => block.noise)) * sharpness;
   const noiseVariance = widths.reduce((sum, width, i) => sum + (noise * width) / rows[i].usualMass, 0);
   const worth = Math.max(LEAST_WORTH, 1 - noiseVariance / variance || 0);
-  const scales = widths.map((width) => (variance > 0 ? Math.sqrt((worth * width) / variance) : 0));
+  const weights = isStream ? emphasized(widths, rows, order) : widths;
+  const total = isStream ? varianceOf(rows, weights, order) : variance;
+  const scales = weights.map((weight) => (total > 0 ? Math.sqrt((worth * weight) / total) : 0));
   return { knots, unordered, centres, rows, levels, scales, worth, roughness: roughnessOf(blocks, order.length) };
 }
 
@@ -124,7 +133,7 @@ function networkAtKnots(knots: Knots, centres: Float64Array) {
 function varianceOf(rows: readonly Row[], widths: Float64Array, order: Int32Array): number {
   const totalWidth = widths.reduce((sum, width) => sum + width, 0);
   const energies: number[] = [];
-  for (let rank = 0; rank < order.length && energies.length < 256; rank++) {
+  for (let rank = 0; rank < order.length && energies.length < QUANTILE_SAMPLE; rank++) {
     const j = order[rank];
     let energy = 0;
     let covered = 0;
