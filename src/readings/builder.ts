@@ -12,8 +12,14 @@ export class BatchBuilder {
   private timesMs = new Float64Array(1024);
   private values = new Float64Array(1024);
 
-  /** A catalog that has passed `catalogLimit` is replaced by an empty one after the next batch. */
-  constructor(private readonly catalogLimit = CATALOG_LIMIT) {}
+  /**
+   * A catalog that has passed `catalogLimit` is replaced by an empty one after the next batch. With `lendsBatches`, a
+   * batch is no copy, and holds only until the next reading is added.
+   */
+  constructor(
+    private readonly catalogLimit = CATALOG_LIMIT,
+    private readonly lendsBatches = false,
+  ) {}
 
   /** The place of a series in the current catalog. */
   indexOf(network: string, station: string, variable: string): number {
@@ -40,11 +46,13 @@ export class BatchBuilder {
       this.catalog = [];
       this.indexByKey = new Map();
     }
+    const cut = this.lendsBatches ? 'subarray' : 'slice';
+    const { series, timesMs, values } = this;
     return {
       catalog,
-      series: this.series.slice(0, length),
-      timesMs: this.timesMs.slice(0, length),
-      values: this.values.slice(0, length),
+      series: series[cut](0, length),
+      timesMs: timesMs[cut](0, length),
+      values: values[cut](0, length),
     };
   }
 

@@ -34,7 +34,7 @@ export class Pass {
   readonly notice: ReturnType<typeof once>;
   readonly signal: AbortSignal | undefined;
   readBytes = 0;
-  private readonly builder = new BatchBuilder(Number.POSITIVE_INFINITY);
+  private readonly builder = new BatchBuilder(Number.POSITIVE_INFINITY, true);
   private readonly units = new Map<string, string>();
   /** What each file that was searched has shown. */
   private readonly found = {

@@ -17,6 +17,7 @@ interface Scope {
   readonly stations?: readonly string[];
 }
 
+const leftOutName = ({ path }: List) => `${path}[]`;
 const holds = ({ path }: List, name: string) => name.startsWith(`${path}.`);
 
 /**
@@ -42,8 +43,11 @@ export class RecordTree {
     const branch = branchOf(record, prefix);
     const { names, texts } = branch;
     const payload = payloadOf(branch);
-    if (branch.lists.length === 0 && payload === undefined) {
-      onRow(outer ? rowOf(outer, names, texts) : { names, texts });
+    if (payload === undefined && branch.lists.every((list) => this.isRemark(list))) {
+      const leftOut = branch.lists.map(leftOutName);
+      if (outer)
+        onRow(rowOf(leftOut.length > 0 ? { ...outer, leftOut: outer.leftOut.concat(leftOut) } : outer, names, texts));
+      else onRow(leftOut.length > 0 ? { names, texts, nesting: { levels: [], leftOut } } : { names, texts });
       return;
     }
     const lists = branch.lists.map((list) => withObjects(list, branch.lists));
@@ -76,6 +80,13 @@ export class RecordTree {
     } else onRow(rowOf(scope, [], [], payload ? scope.names.map((name) => shortNameIn(payload, name)) : undefined));
   }
 
+  /** Whether a list plainly holds no readings, as one of tags or coordinates. */
+  private isRemark(list: List): boolean {
+    const { path, items } = list;
+    const isPlain = typeof items[0] !== 'object' && !traitsOf(path).isTime && !path.endsWith('value');
+    return isPlain && !this.named.some((name) => name === path || holds(list, name));
+  }
+
   private listToFollow(branch: Branch, prefix: string, lists: readonly List[], open: readonly List[], outer?: Scope) {
     const holding = (paths: readonly string[]) =>
       lists.find(
@@ -105,7 +116,7 @@ export class RecordTree {
       names: [...(outer?.names ?? [])],
       texts: [...(outer?.texts ?? [])],
       levels: outer?.levels.map((level) => level + step) ?? [],
-      leftOut: [...(outer?.leftOut ?? []), ...others.map(({ path }) => `${path}[]`)],
+      leftOut: [...(outer?.leftOut ?? []), ...others.map(leftOutName)],
       stations: outer?.stations,
     };
     const add = (name: string, text: string, level: number) => {
