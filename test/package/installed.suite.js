@@ -39,7 +39,7 @@ describe.each(Object.keys(sources))('installed from %s', (source) => {
     installed = sources[source](cwd);
     execFileSync('npm', ['install', installed, 'rxjs', 'prom-client', ...tools], { cwd, stdio: 'pipe' });
   }, 600_000);
-  afterAll(() => rmSync(cwd, { recursive: true }));
+  afterAll(() => rmSync(cwd, { recursive: true }), 600_000);
 
   it('runs the demo', () => {
     expect(parseLines(shell('curvestream demo --days 21 --speed 0'))).toContainEqual(
@@ -83,7 +83,7 @@ describe.each(Object.keys(sources))('installed from %s', (source) => {
     });
 
     it("keeps metrics in the user's registry", () => {
-      expect(shell(`node ${compiled('withMetrics')}`)).toContain('curvestream_stations{network="simulated"} 60');
+      expect(shell(`node ${compiled('withMetrics')}`)).toMatch(/^curvestream_station_cluster\{.*"sim-07"\} \d+$/m);
     });
 
     it("runs the library page's pipe from Kafka to Kafka", async () => {

@@ -2,10 +2,11 @@ import type { Dense } from '../../math/dense.js';
 import { kmeans } from '../../math/kmeans.js';
 import { leadingColumns, standardized } from '../../math/linear.js';
 import type { Random } from '../../math/random.js';
+import { leadingVectors, spectralClusters } from '../../math/spectral.js';
+import { adjacencyOf, spreadClusters } from './adjacency.js';
 import { bestPartition } from './count.js';
 import { cutOf, type Graph, joined, neighbourGraph } from './graph.js';
 import { clustersIn, fitModel, type Model, type Partition, type Sample } from './model.js';
-import { leadingVectors, spectralClusters, spreadClusters } from './spectral.js';
 
 export interface SearchContext {
   readonly clusters: number;
@@ -93,13 +94,13 @@ function nearBest<T>(items: readonly T[], measure: (item: T) => number, slack: n
 /** Plainest first. */
 function* proposals(points: Dense, graphs: readonly Graph[], count: number, random: Random): Generator<Int32Array> {
   yield kmeans(points, count, random, 2 * RESTARTS).clusters;
-  for (const graph of graphs) yield spectralClusters(leadingVectors(graph, count, random), count, random);
+  for (const graph of graphs) yield spectralClusters(leadingVectors(adjacencyOf(graph), count, random), count, random);
   yield kmeans(standardized(leadingColumns(points, count + 1)), count, random, RESTARTS).clusters;
 }
 
 async function chooseCount({ points, labelled }: Sample, graph: Graph, context: SearchContext, countInUse?: number) {
   const { clusters: most, random } = context;
-  const vectors = leadingVectors(graph, most, random);
+  const vectors = leadingVectors(adjacencyOf(graph), most, random);
   const partitions: Partition[] = [];
   for (let count = Math.min(most, Math.max(2, labelled?.count ?? 0)); count <= most; count++) {
     partitions.push(

@@ -1,9 +1,9 @@
 import { type Dense, dense } from '../../math/dense.js';
 import { type Graph, graphProduct, neighbourGraph } from '../../math/graph.js';
 import { nearestNeighbours } from '../../math/neighbours.js';
+import { normalizedCut } from '../../math/spectral.js';
 import { asMemberships } from '../shared/read-out.js';
 import { entropies } from './memberships.js';
-import { normalizedCut } from './normalized-cut.js';
 import type { DcdParams } from './params.js';
 import { graphMethod, type Solution, startOf } from './search.js';
 

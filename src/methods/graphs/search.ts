@@ -2,13 +2,13 @@ import { type Dense, rowOf, tabulate, takeRows } from '../../math/dense.js';
 import { neighbourGraph } from '../../math/graph.js';
 import { kmeans, nearestRow } from '../../math/kmeans.js';
 import { nearestNeighbours } from '../../math/neighbours.js';
+import { normalizedCut } from '../../math/spectral.js';
 import type { Frame } from '../../windows/frame.js';
 import { positionsIn } from '../../windows/stations.js';
 import type { Fit, FitContext, Method } from '../method.js';
 import { type Geometry, rememberGeometry } from '../shared/geometry.js';
 import { stationPoints } from '../shared/points.js';
 import { asMemberships } from '../shared/read-out.js';
-import { normalizedCut } from './normalized-cut.js';
 
 export interface GraphState extends Geometry {
   readonly memberships: Dense;
