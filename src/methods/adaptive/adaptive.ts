@@ -23,7 +23,7 @@ export interface AdaptiveState {
   /** Stations x factors: the last window's scores, and their fading average. */
   readonly V: Dense;
   readonly points: Dense;
-  /** How many windows that average rests on. Absent in state of format version 1. */
+  /** How many windows that average rests on. Absent in state of format version 1, and infinite after it. */
   readonly windows?: number;
   readonly clusters: Clusters;
 }
@@ -58,7 +58,9 @@ export const adaptive: Method<AdaptiveParams, AdaptiveState> = async (frame, con
   await context.pause();
 
   const aspects = (some: Dense) => aspectsOf(some, factors.U, table.views);
-  const scene = { points: isStream ? drawnIn(points, sample) : points, sample, labelled, isStream, aspects };
+  // Clusters that were saved as ellipsoids stay so, or their members would be dealt out anew.
+  const isRound = isStream && windows < Infinity;
+  const scene = { points: isRound ? drawnIn(points, sample) : points, sample, labelled, isRound, aspects };
   const { memberships, firmness, ...clusters } = await readOut(scene, context, runningOf(past?.clusters, context));
   await context.pause();
   const { views } = table;

@@ -4,7 +4,7 @@ import type { Partition } from './model.js';
 import { DISTINCT, membersOf, separations } from './separation.js';
 
 /** A partition's narrowest gap must reach this share of the best partition's, or the separation `most`. */
-const RIVAL = { share: 0.7, most: 6 };
+const RIVAL = { share: 0.6, most: 6 };
 
 /** Real types often shade into each other. One more such cluster must explain this share of the variance. */
 const LEAST_GAIN = 0.08;

@@ -2,14 +2,18 @@ import { argmaxRows, type Dense, dense } from '../../math/dense.js';
 import { anchorsOf, type Classes, homesOf } from './anchors.js';
 import { type Form, fitMixture, type Mixture, posteriorOf } from './mixture.js';
 
-/** With k clusters, a curve table's mixtures see this many principal axes beyond k. */
+/** With k clusters, mixtures of ellipsoids see this many principal axes beyond k. */
 const EXTRA_AXES = [0, 1, 3];
 
 /** Some stations, on the principal axes of those that clusters are fitted to. */
 export interface Sample {
   readonly points: Dense;
   readonly labelled?: Classes;
-  readonly isStream: boolean;
+  /**
+   * Whether clusters are spheres. A stream refits its clusters to the same stations at every hop, and ellipsoids would
+   * mould themselves to the first window's members and never let one go.
+   */
+  readonly isRound: boolean;
 }
 
 export interface Partition {
@@ -46,14 +50,10 @@ export function fitModel(sample: Sample, { clusters, count }: Partition, steps: 
   };
 }
 
-/**
- * A stream refits its clusters to the same stations at every hop. Ellipsoids would mould themselves to the first window's
- * members and never let one go, so it has spheres.
- */
-function formsFor({ points, isStream }: Sample, count: number): Form[] {
-  if (isStream) return [{ dimensions: points.columns, isRound: true }];
+function formsFor({ points, isRound }: Sample, count: number): Form[] {
+  if (isRound) return [{ dimensions: points.columns, isRound }];
   const sizes = new Set(EXTRA_AXES.map((extra) => Math.min(count + extra, points.columns)));
-  return [...sizes].map((dimensions) => ({ dimensions, isRound: false }));
+  return [...sizes].map((dimensions) => ({ dimensions, isRound }));
 }
 
 /** The mean of the mixtures' posteriors: a station is sure of its cluster only if they all agree. */

@@ -29,7 +29,7 @@ export interface Scene {
   /** The stations to fit clusters to. */
   readonly sample: Int32Array;
   readonly labelled?: Classes;
-  readonly isStream: boolean;
+  readonly isRound: boolean;
   /** The ways of seeing some of the points that the neighbour graph draws on. */
   aspects(points: Dense): Dense[];
 }
@@ -40,14 +40,14 @@ export async function readOut(
   context: SearchContext,
   running?: Clusters,
 ): Promise<Clusters & { memberships: Dense; firmness?: number[] }> {
-  const { points, labelled, isStream } = scene;
+  const { points, labelled, isRound } = scene;
   const sampled = takeRows(points, scene.sample);
   const centred = centreColumns(sampled);
   const axes = eigen(crossProduct(centred, centred)).vectors;
   const ofSample = (values: Int32Array) => scene.sample.map((j) => values[j]);
   const sample: Sample = {
     points: tallProduct(sampled, axes),
-    isStream,
+    isRound,
     labelled: labelled && { ...labelled, classes: ofSample(labelled.classes) },
   };
   const searchAfresh = () => search(sample, scene.aspects(sampled), context, running?.count);
@@ -63,12 +63,12 @@ export async function readOut(
   for (let first = 0; first < points.rows; first += BATCH_SIZE) {
     const batch = rowRange(onAxes, first, first + BATCH_SIZE);
     const known = labelled && { ...labelled, classes: labelled.classes.subarray(first, first + BATCH_SIZE) };
-    memberships.data.set(membershipsIn(model, { points: batch, labelled: known, isStream }).data, first * model.count);
+    memberships.data.set(membershipsIn(model, { points: batch, labelled: known, isRound }).data, first * model.count);
     await context.pause();
   }
   const [clusters, count] = [argmaxRows(memberships), model.count];
-  // A table's ellipsoids may cross or nest, so the distance of their centres says nothing.
-  const firmness = isStream ? firmnessOf(sampled, { clusters: ofSample(clusters), count }) : undefined;
+  // Ellipsoids may cross or nest, so the distance of their centres says nothing.
+  const firmness = isRound ? firmnessOf(sampled, { clusters: ofSample(clusters), count }) : undefined;
   return { memberships, firmness, clusters, count, ...schedule };
 }
 
