@@ -42,8 +42,8 @@ export function frameOfCurves(views, grid) {
   );
 }
 
-export function clustererOf({ labels, coordinates, pause, ...settings }) {
-  return new Clusterer({ ...z.object(methodSettings).parse(settings), labels, coordinates, pause });
+export function clustererOf({ labels, coordinates, pause, onScale, ...settings }) {
+  return new Clusterer({ ...z.object(methodSettings).parse(settings), labels, coordinates, pause, onScale });
 }
 
 export async function clusterAll(frames, settings) {

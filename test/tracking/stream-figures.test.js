@@ -3,6 +3,7 @@ import { lastValueFrom, toArray } from 'rxjs';
 import { expect, it } from 'vitest';
 import { clusterFrames, fromFiles, scoreClusters, windowReadings } from '../../src/index.js';
 import { methods } from '../../src/methods/registry.js';
+import { loadNetwork, scoreStream } from '../bench/accuracy/support/networks.js';
 import { describeOnBackends, hasNative } from '../support/backends.js';
 import { clusterAll, clustersOf, DAY, simulate } from '../support/frames.js';
 import { dataPath, describeWithData } from '../support/shared-data.js';
@@ -53,5 +54,18 @@ describeWithData('Beijing, 2016', () => {
       mean(clusterings.map(({ changes, assignments }) => changes.length / assignments.length)),
     ).toBeLessThanOrEqual(0.02);
     expect(mean(clusterings.map(ariOf))).toBeGreaterThanOrEqual(0.1);
+  });
+});
+
+describeWithData('real networks, with nothing set but the number of clusters', () => {
+  it.each([
+    ['melbourne', 0.35],
+    ['solar', 0.85],
+  ])('follows the types of %s, calmly', async (name, least) => {
+    const network = await loadNetwork(name);
+    const clusterings = await clusterAll(network.frames, { clusters: network.count });
+    const { ari, churn } = scoreStream(network, clusterings.map(clustersOf));
+    expect(ari).toBeGreaterThan(least);
+    expect(churn).toBeLessThan(0.015);
   });
 });

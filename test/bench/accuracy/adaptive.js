@@ -7,23 +7,17 @@ import { simulatedI, simulatedII, simulatedIII } from './support/simulated.js';
 import { clustersOf } from './support/streams.js';
 import { printTable } from './support/table.js';
 
-/** Per set: its name, how to get it, the score, the target, and the best figure in the thesis. */
+/** Per set: its name, how to get it, the score, and the best figure in the thesis. */
 const THESIS_SETS = [
-  ['Simulated I, X1', () => (seed) => simulatedI(seed, 'X1'), 'acc', 0.95, 0.73],
-  ['Simulated I, X2', () => (seed) => simulatedI(seed, 'X2'), 'acc', 0.95, 0.589],
-  ['Simulated III, 50% missing', () => (seed) => simulatedIII(seed, 0.5), 'acc', 0.95, 0.49],
-  ['Growth', () => loadSet('growth'), 'acc', 0.93, 0.924],
-  ['TIMIT, all', () => loadSet('phoneme'), 'acc', 0.85],
-  [
-    'TIMIT, samples of 300',
-    () => loadSet('phoneme').then((set) => (seed) => sampleOf(set, 300, seed)),
-    'acc',
-    0.85,
-    0.823,
-  ],
-  ['Fat spectrum', () => loadSet('fatspectrum'), 'acc', 0.72, 0.595],
-  ['Canadian precipitation', () => loadSet('canadian_weather.precipitation'), 'acc', 0.6, 0.541],
-  ['Beijing 2016', () => loadBeijing(), 'ri', 0.56, 0.511],
+  ['Simulated I, X1', () => (seed) => simulatedI(seed, 'X1'), 'acc', 0.73],
+  ['Simulated I, X2', () => (seed) => simulatedI(seed, 'X2'), 'acc', 0.589],
+  ['Simulated III, 50% missing', () => (seed) => simulatedIII(seed, 0.5), 'acc', 0.49],
+  ['Growth', () => loadSet('growth'), 'acc', 0.924],
+  ['TIMIT, all', () => loadSet('phoneme'), 'acc'],
+  ['TIMIT, samples of 300', () => loadSet('phoneme').then((set) => (seed) => sampleOf(set, 300, seed)), 'acc', 0.823],
+  ['Fat spectrum', () => loadSet('fatspectrum'), 'acc', 0.595],
+  ['Canadian precipitation', () => loadSet('canadian_weather.precipitation'), 'acc', 0.541],
+  ['Beijing 2016', () => loadBeijing(), 'ri', 0.511],
 ];
 
 const SINGLE_FILE_SETS = [
@@ -46,15 +40,15 @@ const OTHER_SETS = ['basic_motions', 'canadian_weather', 'iris', 'wine', 'glass'
 
 const BANDS = [0, 0.6, 0.8, 0.95, 0.99];
 
-async function printTargets(seeds) {
+async function printThesisSets(seeds) {
   const rows = [];
-  for (const [name, load, score, target, thesis] of THESIS_SETS) {
+  for (const [name, load, score, thesis] of THESIS_SETS) {
     const set = await load();
     const ours = (await meanScores(set, {}, seeds))[score];
     const plain = (await meanScores(set, { method: 'kmeans' }, seeds))[score];
-    rows.push([name, score.toUpperCase(), ours, target, ours >= target ? 'yes' : 'no', thesis, plain]);
+    rows.push([name, score.toUpperCase(), ours, thesis, plain]);
   }
-  printTable("The thesis's sets", ['Set', 'Score', '`adaptive`', 'Target', 'Met', 'Thesis', '`kmeans`'], rows);
+  printTable("The thesis's sets", ['Set', 'Score', '`adaptive`', 'Thesis', '`kmeans`'], rows);
 }
 
 /** Per station: whether its class is the commonest in its cluster. */
@@ -113,12 +107,8 @@ async function printConfidence(real, seeds) {
 }
 
 export default async function adaptive({ seeds }) {
-  await printTargets(seeds);
-  const bands = await printSets(
-    'ARI on the single-file sets; the target for the mean is 0.42',
-    SINGLE_FILE_SETS,
-    seeds,
-  );
+  await printThesisSets(seeds);
+  const bands = await printSets('ARI on the single-file sets', SINGLE_FILE_SETS, seeds);
   await printConfidence(bands, seeds);
   await printSets('ARI on sets of other kinds', OTHER_SETS, seeds);
 }

@@ -7,7 +7,7 @@ import { meanOverSeeds } from './support/scoring.js';
 import { clusterStream, clustersOf } from './support/streams.js';
 import { printTable } from './support/table.js';
 
-/** Beijing's other years guided nothing here, though its stations are those of beijing2018. */
+/** Whole years of the stations of beijing2018, with two more variables. */
 const OTHER_NETWORKS = ['beijing2016', 'beijing2017'];
 const MOST_SEEDS = 3;
 

@@ -24,22 +24,22 @@ function ariOf(network, clustering, counts = () => true) {
   ).ari;
 }
 
-async function printMove(seeds) {
+async function printMove(seeds, sizes) {
   const atMs = START_MS + 10 * DAY_MS;
   const rows = [];
   for (const method of METHODS) {
     const means = await meanOverSeeds(seeds, async (seed) => {
-      const { network, frames } = simulate({ seed, moves: [{ station: 7, atMs }] }, 24);
+      const { network, frames } = simulate({ seed, sizes, moves: [{ station: 7, atMs }] }, 24);
       const clusterings = await clusterStream(frames, { method, clusters: 3, seed });
       const changes = clusterings.flatMap((clustering) => clustering.changes);
       const days = (Date.parse(changes.find(({ station }) => station === 'sim-07')?.windowEnd) - atMs) / DAY_MS;
       const others = changes.filter(({ station }) => station !== 'sim-07').length;
-      return { ari: mean(clusterings.map((one) => ariOf(network, one))), days, inTime: Number(days <= 10), others };
+      return { ari: mean(clusterings.map((one) => ariOf(network, one))), days, inTime: Number(days <= 5), others };
     });
     rows.push([`\`${method}\``, means.ari, means.days.toFixed(1), means.inTime.toFixed(2), means.others.toFixed(2)]);
   }
-  const headings = ['Method', 'ARI', 'Days until reported', 'Runs within 10 days', 'Other changes a run'];
-  printTable('60 simulated stations, 30% missing, of which one changes type', headings, rows);
+  const headings = ['Method', 'ARI', 'Days until reported', 'Runs within 5 days', 'Other changes a run'];
+  printTable(`60 simulated stations, sizes 1 to ${sizes}, 30% missing, of which one changes type`, headings, rows);
 }
 
 /** The chance that a broken station scores above a healthy one. */
@@ -163,7 +163,8 @@ async function printGaps(frames, seeds) {
 }
 
 export default async function operations({ seeds }) {
-  await printMove(seeds);
+  await printMove(seeds, 1);
+  await printMove(seeds, 100);
   await printFaults(seeds);
   await printCounts(seeds);
   const frames = await beijingFrames();
