@@ -28,6 +28,7 @@ export const labellingMethods = [
     summary: 'Max-margin factors under a Gaussian kernel, for types that no straight line separates',
     citation: 'Kumar and Patras (2011)',
     params: params.kmmnmf,
+    monotone: true,
     load: async () => (await import('./kmmnmf.js')).kmmnmf,
   }),
   defineMethod({

@@ -81,10 +81,13 @@ export interface Model extends Factors {
 
 export const scoresOf = ({ X, scoring }: Problem, model: Model) => linearScores(model.svm, scoring.features(X, model));
 
+const hingesOf = (y: Float64Array, scores: Float64Array) =>
+  scores.map((f, i) => (y[i] === 0 ? 0 : Math.max(0, 1 - y[i] * f)));
+
 export function objective(problem: Problem, model: Model): number {
   const { X, y, cost, theta } = problem;
   const { G, H, svm } = model;
-  const hinge = total(scoresOf(problem, model).map((f, i) => (y[i] === 0 ? 0 : Math.max(0, 1 - y[i] * f))));
+  const hinge = total(hingesOf(y, scoresOf(problem, model)));
   const error = squaredError(X, H, G) + RIDGE * squaredNorm(G);
   return (cost / theta) * error + dot(svm.weights, svm.weights) / 2 + cost * hinge;
 }
@@ -145,33 +148,47 @@ export async function semiNmf(X: Dense, { params, random, pause }: Task<MmnmfPar
   return { G: unitRows(G), H: scaleColumns(H, rowLengths(G)) };
 }
 
+/** The kernel model scores the codes, so one that fits its curve better may still cost more. It then stays as it was. */
+function nextCodes(problem: Problem, model: Model): Dense {
+  const { X, y, theta } = problem;
+  const costsWith = (H: Dense) => {
+    const errors = plus(X, product(H, model.G), -1);
+    const hinges = hingesOf(y, scoresOf(problem, { ...model, H }));
+    return rowProducts(errors, errors).map((square, i) => square + theta * hinges[i]);
+  };
+  const H = recoded(X, model.G, model.H);
+  const [before, after] = [model.H, H].map(costsWith);
+  for (const i of withTarget(y)) if (after[i] > before[i]) rowOf(H, i).set(rowOf(model.H, i));
+  return H;
+}
+
 export function step(problem: Problem, model: Model): Model {
   const { X, y, scoring, cost } = problem;
   const { G, alphas } = marginBasis(problem, model);
-  const H = recoded(X, G, model.H);
+  const H = nextCodes(problem, { ...model, G });
   return { G, H, alphas, svm: fitMargin(scoring.features(X, { G, H }), y, cost, model.svm.duals) };
 }
 
-/** Each class keeps its best round, because the kernel model's codes ignore the margin and so may raise the objective. */
+/** Labels have held back some codes of their own stations, so the classifier is fitted again on codes that ignore them. */
+function finalScores({ X, y, scoring, cost }: Problem, { G, H, svm }: Model): Float64Array {
+  const features = scoring.features(X, { G, H: nnls(linearKernel(G), linearKernel(X, G), H) });
+  return linearScores(fitMargin(features, y, cost, svm.duals), features);
+}
+
 export async function maxMarginNmf(X: Dense, scoring: Scoring, task: Task<MmnmfParams>): Promise<Verdict> {
   const start = await semiNmf(X, task);
   const features = scoring.features(X, start);
   const cost = await costFor(features, task);
   const problems = againstRest(task).map((y) => ({ X, y, scoring, cost, theta: task.params.margin }));
   const models: Model[] = problems.map(({ y }) => ({ ...start, svm: fitMargin(features, y, cost) }));
-  const best = models.map((model) => ({ model, value: Infinity }));
   const progress = await iterate(task, async () => {
-    let sum = 0;
     for (const [which, problem] of problems.entries()) {
       models[which] = step(problem, models[which]);
-      const value = objective(problem, models[which]);
-      if (value < best[which].value) best[which] = { model: models[which], value };
-      sum += value;
       await task.pause();
     }
-    return sum;
+    return total(problems.map((problem, which) => objective(problem, models[which])));
   });
-  const scores = problems.map((problem, which) => scoresOf(problem, best[which].model));
+  const scores = problems.map((problem, which) => finalScores(problem, models[which]));
   return { ...progress, memberships: membershipsOfScores(classScores(scores)) };
 }
 

@@ -81,9 +81,12 @@ describe.each([
   });
 });
 
-describe('mmnmf', () => {
+describe.each([
+  ['mmnmf', projection],
+  ['kmmnmf', reconstruction],
+])('%s', (_, scoring) => {
   it.each([1, 2, 3])("never raises its objective beyond its solvers' tolerance (seed %i)", async (seed) => {
-    const { problem, model } = await startOf(seed, projection);
+    const { problem, model } = await startOf(seed, scoring);
     expectDescent(
       model,
       (now) => step(problem, now),
