@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { principalComponents } from '../../src/math/components.js';
 import { dense, squaredDistance, tabulate } from '../../src/math/dense.js';
-import { kmeans } from '../../src/math/kmeans.js';
+import { centresOf, kmeans, nearestRow } from '../../src/math/kmeans.js';
 import { gaussian, seededRandom } from '../../src/math/random.js';
 import { scoreClusters } from '../../src/math/scores.js';
 
@@ -15,6 +15,14 @@ it.each([40, 3000])('finds four blobs among %i points', (n) => {
       clusters,
     ).ari,
   ).toBe(1);
+});
+
+it('goes on until each point is nearest to the mean of its own cluster', () => {
+  const random = seededRandom('one blob');
+  const points = tabulate(100, 3, () => gaussian(random));
+  const { clusters } = kmeans(points, 4, random);
+  const means = centresOf(points, clusters, 4);
+  expect(clusters.map((_, i) => nearestRow(points, i, means))).toEqual(clusters);
 });
 
 it('leaves clusters empty rather than split equal points', () => {

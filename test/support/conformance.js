@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { useBackend } from '../../src/math/backend.js';
 import { rowOf } from '../../src/math/dense.js';
 import { bestMatching } from '../../src/math/matching.js';
-import { seededRandom } from '../../src/math/random.js';
+import { gaussian, seededRandom } from '../../src/math/random.js';
 import { scoreClusters } from '../../src/math/scores.js';
 import { checkParams } from '../../src/methods/params.js';
 import { recordsOf } from '../../src/tracking/output.js';
@@ -18,6 +18,12 @@ const SPEC = { windowMs: 2 * DAY, hopMs: DAY / 2, binMs: HOUR, graceMs: 0 };
 const FEW_ITERATIONS = 8;
 /** Enough for a rising objective or a broken constraint to show, and for the backends to drift apart. */
 const SOME_ITERATIONS = 25;
+/** Far above rounding: the share of its objective that a method must shed, and the change in some membership. */
+const [LEAST_GAIN, LEAST_MOVE] = [1e-5, 0.005];
+/** For the methods that take them: a start that knows nothing, and sites, which no start has seen. */
+const MUCH_TO_LEARN = { start: 'random', by: 'sites' };
+/** These hand their whole problem to a solver in src/math, whose own tests hold it to an optimum. */
+const WITHOUT_STEPS = ['kmeans', 'spline-kmeans', 'sp-svm'];
 
 const { network, frames, typesOf } = simulate({ stations: 24, variables: 2, missing: 0.2, seed: 1 }, 3, SPEC);
 const published = (clustering) => [...recordsOf(clustering, { fill: true })];
@@ -47,6 +53,22 @@ function complementaryViews() {
     viewOf('y', [0, 0.2, 1, 1.5, 3, 6, 7, 11, 13, 18], 2, 0.001),
   ];
   return { frame: tableFrame(network.stations.slice(0, 18), views), types };
+}
+
+/** Three types that overlap under noise, uneven gains and gaps, so that no start has the last word. */
+function blurredTypes() {
+  const random = seededRandom('blurred types');
+  const curves = Array.from({ length: 45 }, (_, j) => {
+    const [peak, gain] = [4 + 4 * (j % 3) + 1.5 * gaussian(random), 1 + random()];
+    const level = (t) => 1 + gain * Math.exp(-(((t - peak) / 3) ** 2));
+    return Array.from({ length: 16 }, (_, t) => (random() < 0.1 ? NaN : level(t) + 0.3 * gaussian(random)));
+  });
+  const frame = frameOfCurves({ x: curves });
+  return {
+    frame,
+    labels: new Map(frame.stations.slice(0, 15).map((station, j) => [station, `type ${j % 3}`])),
+    coordinates: new Map(frame.stations.map((station, j) => [station, { lon: (j % 3) + random(), lat: random() }])),
+  };
 }
 
 /** Every value in a state, with the name it is kept under. */
@@ -166,6 +188,21 @@ export function describeConformance(entry) {
       }
     });
 
+    // A good start passes every other rule without a single step.
+    if (!WITHOUT_STEPS.includes(entry.id)) {
+      it('learns: the steps after the first lower its objective and change its answer', async () => {
+        const { labels, ...blurred } = blurredTypes();
+        const task = { ...blurred, clusters: 3, labels: usual.labels && labels };
+        const { objectives, memberships } = await fitDirectly(entry, task, MUCH_TO_LEARN);
+        const steps = ['iterations', 'rounds'].find((name) => name in entry.params);
+        // Each round adds to the terms of the objective, so their sums do not compare.
+        if (steps !== 'rounds') expect(objectives.at(-1)).toBeLessThan((1 - LEAST_GAIN) * objectives[0]);
+        if (!steps) return;
+        const first = await fitDirectly(entry, task, { ...MUCH_TO_LEARN, [steps]: 1 });
+        expect(largestGap(first.memberships, memberships)).toBeGreaterThan(LEAST_MOVE);
+      });
+    }
+
     if (entry.monotone) {
       it('never raises its objective', () => {
         const { objectives } = onWasm;
@@ -190,9 +227,10 @@ export function describeConformance(entry) {
   });
 }
 
-async function fitDirectly(entry, { clusters, labels, coordinates }) {
-  const wanted = Object.entries({ iterations: SOME_ITERATIONS, tolerance: 0 }).filter(([name]) => name in entry.params);
-  const params = checkParams(entry, Object.fromEntries(wanted));
+/** Parameters that the method lacks are left out. */
+async function fitDirectly(entry, { clusters, labels, coordinates, frame = frames[0] }, param = {}) {
+  const wanted = Object.entries({ iterations: SOME_ITERATIONS, tolerance: 0, ...param });
+  const params = checkParams(entry, Object.fromEntries(wanted.filter(([name]) => name in entry.params)));
   const context = { clusters, chooseClusters: false, params, random: seededRandom(0), labels, coordinates };
-  return (await entry.load())(frames[0], { ...context, pause: async () => {} });
+  return (await entry.load())(frame, { ...context, pause: async () => {} });
 }

@@ -45,36 +45,79 @@ const examples = {
 const queries = cloud(9, 2);
 const mixedTags = [[0], [0], [1], [1], [2], [0, 2]];
 
-describeOnBackends('every search method', () => {
-  async function distancesBy({ id, kind, params, load }) {
-    const brief = Object.entries({ bits: 16, hidden: 16, iterations: id === 'star-shl' ? 2 : 40 });
-    const training = trainingOf(id, Object.fromEntries(brief.filter(([name]) => name in params)));
-    const method = await load();
-    if (kind === 'reranking')
-      return (await method(examples, queries, training)).map((metric) => [...metric(examples.items)]);
-    const model = structuredClone(await method.train(examples, training));
-    const codes = packSigns(method.project(model, examples.items));
-    return nested(method.project(model, queries)).map((projection) => {
-      const tables = distanceTables(projection, bitWeights(16, method.weightsOf?.(model)));
-      return examples.tags.map((_, row) => codeDistance(tables, codes, row));
-    });
-  }
+/** Parameters that the method lacks are left out. */
+function briefTraining({ id, params }, given) {
+  const brief = Object.entries({ bits: 16, hidden: 16, iterations: id === 'star-shl' ? 3 : 40, ...given });
+  return trainingOf(id, Object.fromEntries(brief.filter(([name]) => name in params)));
+}
 
-  it.each(retrievalMethods.filter(({ load }) => load))(
-    "$id puts a query's kind first, repeats itself and leaks nothing",
+/** Queries x items. */
+async function distancesBy(entry, { examples, queries }, given) {
+  const [method, training] = [await entry.load(), briefTraining(entry, given)];
+  if (entry.kind === 'reranking')
+    return (await method(examples, queries, training)).map((metric) => [...metric(examples.items)]);
+  const model = structuredClone(await method.train(examples, training));
+  const codes = packSigns(method.project(model, examples.items));
+  return nested(method.project(model, queries)).map((projection) => {
+    const tables = distanceTables(projection, bitWeights(16, method.weightsOf?.(model)));
+    return examples.tags.map((_, row) => codeDistance(tables, codes, row));
+  });
+}
+
+/** The share of each query's ten nearest items that are of its kind. */
+function precisionOf(distances) {
+  const nearest = distances.map((row) => [...row.keys()].sort((a, b) => row[a] - row[b]).slice(0, 10));
+  return (
+    sum(nearest.map((items, query) => items.filter((item) => item % 3 === query % 3).length / 10)) / nearest.length
+  );
+}
+
+const learners = retrievalMethods.filter(({ load }) => load);
+
+describeOnBackends('every search method', () => {
+  it.each(learners)("$id puts a query's kind first, repeats itself and leaks nothing", async (entry) => {
+    const before = tf.memory().numTensors;
+    const distances = await distancesBy(entry, { examples, queries });
+    expect(precisionOf(distances)).toBeGreaterThan(0.85);
+    expect(await distancesBy(entry, { examples, queries })).toEqual(distances);
+    expect(tf.memory().numTensors).toBe(before);
+  });
+});
+
+// Where the kinds lie far apart, even a random projection finds them.
+describe('every search method learns:', () => {
+  beforeAll(() => useBackend('wasm'));
+
+  /** The kinds differ in two quiet coordinates, beside four loud ones that say nothing. */
+  const hidden = (rows, seed) => {
+    const noise = normal(rows, 6, seed);
+    const quiet = (i, c) => 0.25 * Math.cos((2 * Math.PI * i) / 3 + (c * Math.PI) / 2);
+    return tabulate(rows, 6, (i, c) => (c < 2 ? quiet(i, c) : 0) + (c < 2 ? 0.03 : 0.5) * noise.data[6 * i + c]);
+  };
+  const task = { examples: { ...examples, items: hidden(45, 1) }, queries: hidden(15, 2) };
+  const oneStep = { iterations: 1, epochs: 1, steps: 1 };
+
+  it.each(learners.filter(({ needsTags }) => needsTags))(
+    '$id finds kinds that the plain distance misses, and not by its first step alone',
     async (entry) => {
-      const before = tf.memory().numTensors;
-      const distances = await distancesBy(entry);
-      const hits = distances.map(
-        (row, query) =>
-          [...row.keys()]
-            .sort((a, b) => row[a] - row[b])
-            .slice(0, 10)
-            .filter((item) => item % 3 === query % 3).length,
+      const plain = nested(task.queries).map((query) =>
+        nested(task.examples.items).map((item) => squared(query, item)),
       );
-      expect(sum(hits) / 90).toBeGreaterThan(0.85);
-      expect(await distancesBy(entry)).toEqual(distances);
-      expect(tf.memory().numTensors).toBe(before);
+      const [first, last] = [await distancesBy(entry, task, oneStep), await distancesBy(entry, task, { rate: 0.03 })];
+      expect(precisionOf(last)).toBeGreaterThan(precisionOf(plain) + 0.3);
+      expect(precisionOf(last)).toBeGreaterThan(precisionOf(first));
+    },
+  );
+
+  it.each(learners.filter(({ needsTags }) => !needsTags))(
+    '$id brings its outputs nearer to their signs',
+    async (entry) => {
+      const hash = await entry.load();
+      const cosineAfter = async (given) => {
+        const { data } = hash.project(await hash.train(examples, briefTraining(entry, given)), examples.items);
+        return sum([...data].map(Math.abs)) / Math.hypot(...data) / Math.sqrt(data.length);
+      };
+      expect(await cosineAfter()).toBeGreaterThan((await cosineAfter(oneStep)) + 0.01);
     },
   );
 });
