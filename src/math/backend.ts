@@ -35,9 +35,10 @@ async function switchTo(choice: BackendChoice): Promise<Backend> {
   if (native.isRunning) return { name: 'node', reason: `tfjs-node works, loaded from ${native.folder}` };
   if (choice === 'node') {
     throw new InputError(
-      `The node backend cannot run: ${native.cause}. Build it with "npm run setup:native", or set --backend wasm.`,
+      `The node backend cannot run: ${native.cause}. ${native.isHopeless ? 'Set' : 'Build it with "npm run setup:native", or set'} --backend wasm.`,
     );
   }
   await startWasm();
-  return { name: 'wasm', reason: `${native.cause}; "npm run setup:native" builds the native backend` };
+  const advice = native.isHopeless ? '' : '; "npm run setup:native" builds the native backend';
+  return { name: 'wasm', reason: native.cause + advice };
 }

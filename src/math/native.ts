@@ -5,9 +5,11 @@ import { fileURLToPath } from 'node:url';
 import util from 'node:util';
 import * as tf from '@tensorflow/tfjs-core';
 import { messageOf } from '../errors.js';
+import { lacksAvx } from './processor.js';
 
 export type NativeOutcome =
-  { readonly isRunning: true; readonly folder: string } | { readonly isRunning: false; readonly cause: string };
+  | { readonly isRunning: true; readonly folder: string }
+  | { readonly isRunning: false; readonly cause: string; readonly isHopeless?: true };
 
 const PACKAGE = '@tensorflow/tfjs-node';
 const CORE = '@tensorflow/tfjs-core';
@@ -45,6 +47,8 @@ export async function startNative(): Promise<NativeOutcome> {
   const causes: string[] = [];
   for (const { name, folder } of candidates) {
     if (folder === undefined || !existsSync(folder)) continue;
+    if (await lacksAvx())
+      return { isRunning: false, cause: 'TensorFlow needs AVX, which this processor lacks', isHopeless: true };
     try {
       load(realpathSync(folder));
       await probe();
