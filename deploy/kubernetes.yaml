@@ -1,5 +1,6 @@
 # Set the image and kafka-brokers, then: kubectl apply -f deploy/kubernetes.yaml
 # The state is in Kafka, so the pods need no volume and no identity.
+# To scrape them, use kubernetes-monitor.yaml or prometheus/kubernetes-scrape.yaml. Annotations cannot carry the token.
 apiVersion: v1
 kind: ConfigMap
 metadata:
@@ -25,9 +26,6 @@ spec:
   template:
     metadata:
       labels: { app.kubernetes.io/name: curvestream }
-      annotations:
-        prometheus.io/scrape: "true"
-        prometheus.io/port: "9464"
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

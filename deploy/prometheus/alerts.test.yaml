@@ -20,6 +20,19 @@ tests:
           - exp_labels: { job: gone, severity: critical }
             exp_annotations: { summary: No instance of gone answers. }
 
+  - name: it stays down for as long as the outage lasts, and no longer
+    interval: 5m
+    input_series:
+      - series: curvestream_ready{job="air", instance="a"}
+        values: 1x3 stale _x900 1x3
+    alert_rule_test:
+      - alertname: CurvestreamDown
+        eval_time: 3d
+        exp_alerts:
+          - exp_labels: { job: air, severity: critical }
+            exp_annotations: { summary: No instance of air answers. }
+      - { alertname: CurvestreamDown, eval_time: 3d3h35m }
+
   - name: a short restore is no trouble, and a long one is
     interval: 1m
     input_series:

@@ -3,9 +3,13 @@ groups:
   - name: curvestream-pipeline
     rules:
       - alert: CurvestreamDown
-        # Whatever job has served curvestream's metrics lately, so that the rule needs no job name.
+        # Whatever job has served curvestream's metrics lately, so that the rule needs no job name. The alert keeps
+        # itself alive however long the outage lasts; to retire a job, add job!="NAME" to both selectors for a day.
         expr: >-
-          max by (job) (last_over_time(curvestream_ready[1d]))
+          (
+            max by (job) (last_over_time(curvestream_ready[1d]))
+            or max by (job) (last_over_time(ALERTS{alertname="CurvestreamDown"}[1d]))
+          )
           unless on (job) curvestream_ready
         for: 5m
         labels:

@@ -22,7 +22,24 @@ describeGiven(hasPrometheus, 'Prometheus and promtool', 'promtool', () => {
     promtool(['test', 'rules', deployPath('prometheus/alerts.test.yaml')]);
     const checks = readYaml('prometheus/alerts.test.yaml').tests.flatMap((test) => test.alert_rule_test);
     const fired = checks.filter((check) => check.exp_alerts).map((check) => check.alertname);
-    expect(fired).toEqual(rules.map(({ alert }) => alert));
+    expect([...new Set(fired)]).toEqual(rules.map(({ alert }) => alert));
+  });
+
+  it("scrapes a pod that has a token with the Kubernetes job, from the manifest's Secret", async () => {
+    const [{ dns_sd_configs: _, ...job }] = readYaml('prometheus/kubernetes-scrape.yaml').scrape_configs;
+    const { name, key } = readYaml('kubernetes-monitor.yaml').spec.podMetricsEndpoints[0].authorization.credentials;
+    expect(job.authorization.credentials_file).toBe(`/etc/prometheus/secrets/${name}/${key}`);
+    const listen = `127.0.0.1:${await freePort()}`;
+    startCli(['run', '-', '--window', '1d', '--hop', '1d', '--bin', '1h', '--backend', 'wasm', '--listen', listen], {
+      env: { ...process.env, [key]: 'sesame' },
+    });
+    job.authorization.credentials_file = scratch({ token: 'sesame' })('token');
+    const ask = await startPrometheus(listen, job);
+    await vi.waitFor(async () => expect((await ask('query', { query: 'curvestream_ready' })).result).toHaveLength(1), {
+      timeout: 60_000,
+      interval: 200,
+    });
+    expect((await fetch(`http://${listen}/metrics`)).status).toBe(401);
   });
 
   it('parses labels that hold any name', async () => {
@@ -33,11 +50,11 @@ describeGiven(hasPrometheus, 'Prometheus and promtool', 'promtool', () => {
 });
 
 /** Prometheus with the stack's configuration, but for its target and pace. Returns a function that calls its API. */
-async function startPrometheus(target) {
+async function startPrometheus(target, job = {}) {
   const config = readYaml('prometheus/prometheus.yml');
   config.global.scrape_interval = '500ms';
   config.rule_files = config.rule_files.map((name) => deployPath(`prometheus/${name}`));
-  config.scrape_configs[0].static_configs[0].targets = [target];
+  config.scrape_configs = [{ ...config.scrape_configs[0], ...job, static_configs: [{ targets: [target] }] }];
   const path = scratch({ 'prometheus.yml': stringify(config) });
   const address = `127.0.0.1:${await freePort()}`;
   const flags = {
