@@ -117,6 +117,9 @@ export async function startBroker({ port, protocols = [], properties = {}, scram
   const broker = {
     address: `${HOST}:${ports.PLAINTEXT}`,
     addressOf: (protocol) => `${HOST}:${ports[protocol]}`,
+    logFolder: join(folder, 'data'),
+    /** Runs one of Kafka's own tools, such as kafka.admin.ConfigCommand, against it. */
+    tool: (name, ...args) => run('java', [...java, name, '--bootstrap-server', broker.address, ...args]),
     /** Starts it again after `kill`, with the log that it had. */
     async start() {
       child = await launch([...java, 'kafka.Kafka', file], join(folder, 'broker.log'));

@@ -1,9 +1,8 @@
 import { formatDuration } from '../duration.js';
 import { BinStage } from './tasks/bin-stage.js';
 import type { Context } from './tasks/context.js';
-import { Instance } from './tasks/instance.js';
+import { Instance, type Work } from './tasks/instance.js';
 import { ModelStage } from './tasks/model-stage.js';
-import type { Task } from './tasks/task.js';
 
 /**
  * Runs one instance of a Kafka pipeline until the runtime's signal:
@@ -14,7 +13,7 @@ export async function runKafka(context: Context): Promise<void> {
   const { config, spec, runtime } = context;
   const instance = new Instance(config, {
     log: runtime.log,
-    run: (task, started, signal) => runTask(task, context, started, signal),
+    run: (...work) => runTask(context, ...work),
     onReadiness: (reason) => runtime.report({ type: 'readiness', isReady: reason === undefined, reason }),
   });
   const [window, hop, bin] = [spec.windowMs, spec.hopMs, spec.binMs].map(formatDuration);
@@ -24,7 +23,7 @@ export async function runKafka(context: Context): Promise<void> {
   await instance.run(runtime.signal);
 }
 
-async function runTask(task: Task, context: Context, started: () => void, signal: AbortSignal): Promise<void> {
+async function runTask(context: Context, ...[task, reached, signal]: Parameters<Work['run']>): Promise<void> {
   const { runtime } = context;
   const { source, topics, reader } = task;
   // Another number of partitions would send networks away from their models.
@@ -32,10 +31,11 @@ async function runTask(task: Task, context: Context, started: () => void, signal
   const entries = await task.restore({ ...context.fingerprint, ...owners });
   const stage = new (source.topic === topics.sums ? ModelStage : BinStage)(task, context, entries);
   entries.clear();
-  started();
+  reached('restored');
   try {
     while (!signal.aborted) {
       await stage.step(signal);
+      reached('stepped');
       runtime.report({ type: 'lag', ...source, messages: Math.max(0, reader.end - reader.position) });
     }
   } finally {

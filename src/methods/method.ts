@@ -26,7 +26,7 @@ export interface FitContext<Params> {
   readonly labels?: ReadonlyMap<string, string>;
   readonly coordinates?: ReadonlyMap<string, Coordinates>;
   readonly source?: Source;
-  /** Await this between steps, outside `tf.tidy`, so that heartbeats and scrapes are served. It is cheap. */
+  /** Await this between steps, outside `tf.tidy`, so that scrapes and other partitions are served. It is cheap. */
   pause(): Promise<void>;
 }
 

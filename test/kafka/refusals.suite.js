@@ -5,10 +5,10 @@ import { freePort } from '../../scripts/kafka/broker.js';
 import { messageOf, openSite, ready, waitFor } from './site.js';
 import { simulate, WINDOWS } from './streams.js';
 
-const SMALL = [...WINDOWS, '--kafka-partitions', '1'];
+export const SMALL = [...WINDOWS, '--kafka-partitions', '1'];
 
 /** A site whose pipeline has published a window and stopped. */
-async function usedSite(broker) {
+export async function usedSite(broker) {
   const site = await openSite(broker, { partitions: 1 });
   await site.send(simulate(27).flat().map(messageOf));
   const instance = await site.embed(SMALL);

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { expectRecords, messageOf, openSite, waitFor } from './site.js';
 import { OUTPUTS, recordsFromFile, simulate, WINDOWS } from './streams.js';
@@ -48,19 +47,18 @@ export function time(shared) {
     );
   });
 
-  it('stays in its group through a fit that outlasts the session timeout', async () => {
+  it('stays in its group through a step of a fit that holds the thread for longer than the session timeout', async () => {
     const site = await openSite(shared.broker, { partitions: 1 });
-    await site.send(simulate(26).flat().map(messageOf));
-    let slowFit;
-    const pause = () => {
-      slowFit ??= sleep(4000);
-      return slowFit;
+    let pauses = 0;
+    const pause = async () => {
+      if (pauses++ === 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5000);
     };
     const instance = await site.embed([...SMALL, '--kafka-session-timeout', '3s'], { pause });
     await instance.ready();
     const memberIds = async () =>
       (await site.admin.describeGroups([site.group])).groups[0].members.map((m) => m.memberId);
     const before = await memberIds();
+    await site.send(simulate(26).flat().map(messageOf));
     await waitFor(() => expect(instance.events.find(({ type }) => type === 'clustering')?.seconds).toBeGreaterThan(3));
     expect(await memberIds()).toEqual(before);
     expect(instance.logged.filter((line) => line.startsWith('Joined'))).toHaveLength(1);

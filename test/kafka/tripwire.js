@@ -3,16 +3,19 @@
 // hardly ever fall into those few milliseconds.
 import { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
+import { isMainThread } from 'node:worker_threads';
 
 const API_KEY_AT = 4;
 const [PRODUCE, END_TRANSACTION] = [0, 26];
 
 let trap;
-createInterface(process.stdin).on('line', (line) => {
-  trap = JSON.parse(line);
-  process.stderr.write(`Armed ${trap.id}.\n`);
-});
-process.stdin.unref();
+if (isMainThread) {
+  createInterface(process.stdin).on('line', (line) => {
+    trap = JSON.parse(line);
+    process.stderr.write(`Armed ${trap.id}.\n`);
+  });
+  process.stdin.unref();
+}
 
 function spring() {
   const { id, signal } = trap;

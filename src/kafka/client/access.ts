@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { KafkaConfig, SASLOptions } from 'kafkajs';
 import { InputError, messageOf } from '../../errors.js';
 import type { ConnectionSettings } from '../settings.js';
+import { oauthBearer } from './oauth.js';
 
 /** Where the brokers are and how to get in. It holds secrets: never log or save it. */
 export type Access = Pick<KafkaConfig, 'ssl' | 'sasl'> & { readonly brokers: string[] };
@@ -34,10 +35,14 @@ function tlsOf({ kafkaTls, kafkaCaFile, kafkaCertFile, kafkaKeyFile }: Connectio
   };
 }
 
-function saslOf({ kafkaSasl: mechanism }: ConnectionSettings): SASLOptions | undefined {
+function saslOf(settings: ConnectionSettings): Access['sasl'] {
+  const mechanism = settings.kafkaSasl;
+  if (mechanism === 'oauthbearer') return oauthBearer(settings);
+  if (settings.kafkaOauthUrl || settings.kafkaOauthFile)
+    throw new InputError('An OAuth token needs --kafka-sasl oauthbearer.');
   if (!mechanism) return undefined;
   const { CURVESTREAM_KAFKA_USERNAME: username, CURVESTREAM_KAFKA_PASSWORD: password } = process.env;
-  if (username && password) return { mechanism, username, password };
+  if (username && password) return { mechanism, username, password } as SASLOptions;
   throw new InputError(
     '--kafka-sasl needs CURVESTREAM_KAFKA_USERNAME and CURVESTREAM_KAFKA_PASSWORD in the environment.',
   );

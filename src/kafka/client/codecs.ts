@@ -1,7 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import { decompress as unzstd } from 'fzstd';
 import { snappyUncompressor } from 'hysnappy';
-import lz4 from 'lz4js';
+import { unlz4 } from './lz4.js';
 
 /** Java clients wrap Snappy blocks in snappy-java's stream format; librdkafka sends one bare block. */
 const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\0', 'latin1');
@@ -33,11 +33,12 @@ const CODECS: readonly ((bytes: Buffer) => Uint8Array)[] = [
   (bytes) => bytes,
   gunzipSync,
   unsnappy,
-  (bytes) => lz4.decompress(bytes),
+  unlz4,
   (bytes) => unzstd(bytes),
 ];
 
 export function decompress(codec: number, bytes: Buffer): Buffer {
+  if (codec >= CODECS.length) throw new Error(`Its codec has the unknown number ${codec}`);
   const { buffer, byteOffset, byteLength } = CODECS[codec](bytes);
   return Buffer.from(buffer, byteOffset, byteLength);
 }

@@ -13,6 +13,16 @@ export class KafkaTrouble extends Error {
   }
 }
 
+/** A broker's refusal that no retry mends. */
+export class KafkaRefusal extends InputError {
+  constructor(
+    message: string,
+    readonly type?: string,
+  ) {
+    super(message);
+  }
+}
+
 interface KafkajsError extends Error {
   readonly type?: string;
   readonly code?: unknown;
@@ -34,7 +44,7 @@ const REMEDIES: Record<string, string> = {
   INVALID_TOPIC_EXCEPTION: 'Topic and group names take letters, digits, ".", "_" and "-".',
   INVALID_SESSION_TIMEOUT:
     "Set --kafka-session-timeout within the broker's group.min and group.max.session.timeout.ms.",
-  INVALID_TRANSACTION_TIMEOUT: "Raise the broker's transaction.max.timeout.ms to at least 60000.",
+  INVALID_TRANSACTION_TIMEOUT: "Raise the broker's transaction.max.timeout.ms to at least 5000.",
   INCONSISTENT_GROUP_PROTOCOL: 'Another application uses this group: set another --kafka-group.',
   POLICY_VIOLATION: CREATE,
   INVALID_CONFIG: CREATE,
@@ -58,11 +68,12 @@ function remedyFor({ name, type = '', code, message }: KafkajsError): string | u
 }
 
 /** What kafkajs threw, as either trouble to wait out or an error that ends the process. */
-export function failureOf(error: unknown): KafkaTrouble | InputError {
+export function failureOf(error: unknown): KafkaTrouble | KafkaRefusal | InputError {
   if (error instanceof KafkaTrouble || error instanceof InputError) return error;
   if (!(error instanceof Error)) return new KafkaTrouble(messageOf(error));
   const cause = rootCause(error);
+  if (cause instanceof KafkaTrouble || cause instanceof InputError) return cause;
   const message = cause.message.replace(/\.$/, '');
   const remedy = remedyFor(cause);
-  return remedy ? new InputError(`Kafka: ${message}. ${remedy}`) : new KafkaTrouble(message, cause.type);
+  return remedy ? new KafkaRefusal(`Kafka: ${message}. ${remedy}`, cause.type) : new KafkaTrouble(message, cause.type);
 }

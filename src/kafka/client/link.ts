@@ -2,10 +2,11 @@ import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import type { Cluster, ISocketFactoryArgs, Kafka, Producer, ProducerConfig } from 'kafkajs';
 import type { Access } from './access.js';
-import { mendedKafkajs } from './client.js';
+import { mendedKafkajs, throttledUntilMs } from './client.js';
 import { failureOf, KafkaTrouble } from './failures.js';
 
 const CALL_TIMEOUT_MS = 45_000;
+const LATE_TIMER_MS = 1000;
 const FINISH_TIMEOUT_MS = 5000;
 
 /**
@@ -41,9 +42,19 @@ export class Link {
   }
 
   /** Awaits a kafkajs call. Rejects with a KafkaTrouble or an InputError, and never hangs. */
-  call<Result>(work: Promise<Result>, timeoutMs = CALL_TIMEOUT_MS): Promise<Result> {
+  call<Result>(work: Promise<Result>, timeoutMs?: number): Promise<Result> {
     return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => fail(new KafkaTrouble('The broker did not answer in time')), timeoutMs);
+      let timer: NodeJS.Timeout;
+      const wait = (ms: number) => {
+        const dueMs = performance.now() + ms;
+        timer = setTimeout(() => {
+          // It is not the broker's silence if a quota has the call wait, or a long fit has held up this thread.
+          const isExcused = throttledUntilMs() > dueMs - ms || performance.now() > dueMs + LATE_TIMER_MS;
+          if (isExcused && timeoutMs === undefined) wait(ms);
+          else fail(new KafkaTrouble('The broker did not answer in time'));
+        }, ms);
+      };
+      wait(timeoutMs ?? CALL_TIMEOUT_MS);
       const forget = () => {
         clearTimeout(timer);
         this.#waiting.delete(fail);

@@ -1,58 +1,33 @@
-import { once } from 'node:events';
-import { failureOf } from './failures.js';
+import { Worker } from 'node:worker_threads';
+import { KafkaRefusal, KafkaTrouble } from './failures.js';
 import type { TopicPartition } from './fetch.js';
-import type { Link } from './link.js';
+import type { MemberNews, Membership } from './member-thread.js';
 
-export interface Membership {
-  readonly group: string;
-  readonly topics: readonly string[];
-  readonly sessionTimeoutMs: number;
-  /** Called after every rebalance. The member id changes when the group had given this instance up. */
-  onAssign(partitions: TopicPartition[], memberId: string): void;
-}
-
-const LEAVE_TIMEOUT_MS = 3000;
+/** By way of dist/, since a thread runs only JavaScript, also where this file runs as source. */
+const THREAD = new URL('../../../dist/kafka/client/member-thread.js', import.meta.url);
 
 /**
- * Stays in a consumer group until `signal` aborts, and rejects when kafkajs gives up.
- *
- * The consumer only decides who owns what: all its partitions stay paused. kafkajs heartbeats between fetches, so
- * one that fetches nothing heartbeats on time however long a fit takes, as long as the fit yields to the event loop.
+ * Stays in a consumer group until `signal` aborts, and rejects when kafkajs gives up. `onAssign` is called after every
+ * rebalance; the member id changes when the group had given this instance up.
  */
-export async function stayInGroup(link: Link, membership: Membership, signal: AbortSignal): Promise<void> {
-  const { group, topics, sessionTimeoutMs, onAssign } = membership;
-  const heartbeatMs = Math.min(1000, Math.floor(sessionTimeoutMs / 6));
-  const consumer = link.kafka.consumer({
-    groupId: group,
-    sessionTimeout: sessionTimeoutMs,
-    maxWaitTimeInMs: heartbeatMs,
-    heartbeatInterval: heartbeatMs / 2,
-    // How soon added partitions are noticed.
-    metadataMaxAge: 15_000,
-    allowAutoTopicCreation: false,
-    retry: { retries: 4, restartOnFailure: async () => false },
+export function stayInGroup(
+  membership: Membership,
+  onAssign: (partitions: TopicPartition[], memberId: string) => void,
+  signal: AbortSignal,
+): Promise<void> {
+  if (signal.aborted) return Promise.resolve();
+  const thread = new Worker(THREAD, { workerData: membership, execArgv: [] });
+  const leave = () => thread.postMessage('leave');
+  signal.addEventListener('abort', leave);
+  return new Promise<void>((resolve, reject) => {
+    thread.on('message', (news: MemberNews) => {
+      if ('partitions' in news) onAssign(news.partitions, news.memberId);
+      else if ('hasLeft' in news) resolve();
+      else reject(new (news.mayPass ? KafkaTrouble : KafkaRefusal)(news.failure, news.type));
+    });
+    thread.once('error', reject).once('exit', () => reject(new KafkaTrouble('The heartbeats ended')));
+  }).finally(() => {
+    signal.removeEventListener('abort', leave);
+    return thread.terminate();
   });
-  consumer.on(consumer.events.GROUP_JOIN, ({ payload: { memberAssignment, memberId } }) => {
-    const owned = Object.entries(memberAssignment);
-    onAssign(
-      owned.flatMap(([topic, partitions]) => partitions.map((partition) => ({ topic, partition }))),
-      memberId,
-    );
-  });
-  const crashed = new Promise<never>((_, reject) => {
-    consumer.on(consumer.events.CRASH, ({ payload }) => reject(failureOf(payload.error)));
-  });
-  const join = async () => {
-    await link.call(consumer.connect());
-    await link.call(consumer.subscribe({ topics: [...topics] }));
-    const joined = consumer.run({ autoCommit: false });
-    consumer.pause(topics.map((topic) => ({ topic })));
-    await joined;
-    return crashed;
-  };
-
-  if (signal.aborted) return;
-  await Promise.race([crashed, join(), once(signal, 'abort')]);
-  // Leaving spares the others the wait for the session to time out; if it fails, they wait.
-  await link.call(consumer.disconnect(), LEAVE_TIMEOUT_MS).catch(() => undefined);
 }

@@ -1,10 +1,24 @@
-import type { Cluster } from 'kafkajs';
+import type { Broker, Cluster } from 'kafkajs';
 import type { Logger } from 'pino';
 import { InputError } from '../../errors.js';
 import { KafkaTrouble } from './failures.js';
-import { type FetchedPartition, fetchPartition, nameOf, type TopicPartition } from './fetch.js';
+import { fetchPartition, nameOf, type TopicPartition } from './fetch.js';
 import type { Link } from './link.js';
+import { describeTopics } from './metadata.js';
 import { committedMessages, type Fetched } from './record-batches.js';
+
+/** Told of messages that cannot be read. Unless it throws, reading goes on after them. */
+export type OnLoss = (loss: string) => void | Promise<void>;
+
+const refuseLoss: OnLoss = (loss) => {
+  throw new InputError(`${loss}. Restore it, or start afresh with a new --kafka-group.`);
+};
+
+/** A loss in a topic that is consumed stops the pipeline, unless the operator has allowed it. */
+export function acceptLoss(loss: string, isAllowed: boolean, log: Logger): void {
+  if (!isAllowed) throw new InputError(`${loss}. Set --kafka-skip-deleted to go on with what is there.`);
+  log.warn(`${loss}. Going on with what is there.`);
+}
 
 /** The first offset, or the high watermark, of some partitions of a topic. */
 export async function listOffsets(
@@ -46,33 +60,33 @@ export class PartitionReader {
     return offset;
   }
 
-  /** The next messages, waiting up to `waitMs` for some. Rejects with the type OFFSET_OUT_OF_RANGE if they are gone. */
-  async read(waitMs: number): Promise<Fetched[]> {
-    const fetched = await this.link.call(this.#fetch(Math.max(0, Math.ceil(waitMs))));
-    if (!fetched) return [];
-    const { messages, next } = committedMessages(fetched, this.position);
-    this.position = next;
-    this.end = fetched.highWatermark;
-    return messages;
+  /** Undefined where the broker is too old to have one. The partition's leader is asked, as it serves the messages. */
+  async topicId(): Promise<string | undefined> {
+    const { topic } = this.source;
+    const facts = await this.link.call(this.#leader().then((leader) => describeTopics(leader, [topic])));
+    if (facts.get(topic)?.errorCode) throw new KafkaTrouble(`The topic ${topic} is not there`);
+    return facts.get(topic)?.id;
   }
 
-  /** As `read`, but messages that were deleted unread are an InputError, or with `maySkip` a warning. */
-  async readOrSkip(waitMs: number, maySkip: boolean, log: Logger, beforeLoss?: () => Promise<void>) {
-    try {
-      return await this.read(waitMs);
-    } catch (error) {
+  /** The next messages, waiting up to `waitMs` for some. If they are gone or damaged, `onLoss` hears of it. */
+  async read(waitMs: number, onLoss: OnLoss = refuseLoss): Promise<Fetched[]> {
+    const maxWaitMs = Math.max(0, Math.ceil(waitMs));
+    const request = this.#leader().then((leader) => fetchPartition(leader, this.source, this.position, maxWaitMs));
+    const fetched = await this.link.call(request).catch(async (error) => {
       if (!(error instanceof KafkaTrouble) || error.type !== 'OFFSET_OUT_OF_RANGE') throw error;
+      await this.#passDeleted(onLoss);
+    });
+    if (!fetched) return [];
+    const { messages, next, damage } = committedMessages(fetched, this.position);
+    const isStuck = damage && next === this.position;
+    if (isStuck) {
+      await onLoss(
+        `${nameOf(this.source)} has a damaged batch at offsets ${next} to ${damage.next - 1}. ${damage.cause}`,
+      );
     }
-    const [start, end] = [await this.offsetAt('start'), await this.offsetAt('end')];
-    if (this.position >= start && this.position <= end) return [];
-    await beforeLoss?.();
-    const lost = `${nameOf(this.source)} should go on at offset ${this.position}, but now holds offsets ${start} to ${end}`;
-    if (!maySkip) {
-      throw new InputError(`${lost}: messages were deleted unread. Set --kafka-skip-deleted to go on without them.`);
-    }
-    log.warn(`${lost}. Going on from ${start}.`);
-    this.position = start;
-    return [];
+    this.position = isStuck ? damage.next : next;
+    this.end = fetched.highWatermark;
+    return messages;
   }
 
   /** The messages in `[from, to)`. */
@@ -82,9 +96,18 @@ export class PartitionReader {
     }
   }
 
-  async #fetch(maxWaitTime: number): Promise<FetchedPartition | undefined> {
+  async #passDeleted(onLoss: OnLoss): Promise<void> {
+    const { position } = this;
+    const [start, end] = [await this.offsetAt('start'), await this.offsetAt('end')];
+    if (position >= start && position <= end) return;
+    const place = `${nameOf(this.source)} should go on at offset ${position}, but now holds offsets ${start} to ${end}`;
+    await onLoss(`${place}: messages were deleted unread`);
+    this.position = start;
+  }
+
+  async #leader(): Promise<Broker> {
     const { topic, partition } = this.source;
     const [nodeId] = Object.keys(this.cluster.findLeaderForPartitions(topic, [partition]));
-    return fetchPartition(await this.cluster.findBroker({ nodeId }), this.source, this.position, maxWaitTime);
+    return this.cluster.findBroker({ nodeId });
   }
 }

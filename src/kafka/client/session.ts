@@ -3,6 +3,7 @@ import type { ConnectionSettings } from '../settings.js';
 import { type Access, accessOf } from './access.js';
 import { Link } from './link.js';
 import { persist } from './retry.js';
+import { explained, type Needs } from './rights.js';
 
 /** The log that hears of trouble, and the signal that ends the waiting. */
 export interface Surroundings {
@@ -19,6 +20,7 @@ export class Session<Client> {
   constructor(
     settings: ConnectionSettings,
     private readonly around: Surroundings,
+    private readonly needs: Needs,
     private readonly open: (link: Link) => Promise<Client>,
   ) {
     this.#access = accessOf(settings);
@@ -41,7 +43,9 @@ export class Session<Client> {
         `Kafka at ${this.#access.brokers.join(',')} is unreachable or not ready: ${message}. Trying again.`,
       );
     };
-    await persist(attempt, onTrouble, signal);
+    await persist(attempt, onTrouble, signal).catch(async (error) => {
+      throw await explained(error, this.#access, this.needs);
+    });
     return result;
   }
 

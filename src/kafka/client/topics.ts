@@ -1,8 +1,9 @@
-import type { Admin, ITopicConfig } from 'kafkajs';
+import type { Admin } from 'kafkajs';
 import type { Logger } from 'pino';
 import { InputError } from '../../errors.js';
 import type { KafkaSettings } from '../settings.js';
 import { mendedKafkajs } from './client.js';
+import { KafkaRefusal } from './failures.js';
 import type { TopicPartition } from './fetch.js';
 import type { Link } from './link.js';
 
@@ -38,9 +39,15 @@ export function topicsOf(settings: KafkaSettings): Topics {
   return { inputs, ...outputs };
 }
 
-const configured = (entries: Record<string, string>) => ({
-  configEntries: Object.entries(entries).map(([name, value]) => ({ name, value })),
-});
+type TopicSettings = Readonly<Record<string, string>>;
+
+export interface WantedTopic {
+  readonly topic: string;
+  readonly numPartitions: number;
+  readonly required?: TopicSettings;
+  /** Each is left out as a whole if a managed service refuses it. */
+  readonly preferred?: readonly TopicSettings[];
+}
 
 /** Small segments, because only closed ones are compacted or deleted. */
 const SMALL_SEGMENTS = { 'segment.bytes': String(64 << 20), 'segment.ms': '600000' };
@@ -52,49 +59,80 @@ export async function connectAdmin(link: Link): Promise<Admin> {
 }
 
 /** Creates those of the topics that do not exist, with the broker's default replication. */
-export async function ensureTopics(link: Link, admin: Admin, wanted: ITopicConfig[], log: Logger) {
+export async function ensureTopics(link: Link, admin: Admin, wanted: readonly WantedTopic[], log: Logger) {
   const illegal = wanted.find(({ topic }) => !/^[\w.-]{1,249}$/.test(topic));
   if (illegal) throw new InputError(`"${illegal.topic}" cannot name a topic. Use letters, digits, ".", "_" and "-".`);
   const existing = new Set(await link.call(admin.listTopics()));
-  const topics = wanted.filter(({ topic }) => !existing.has(topic));
-  if (topics.length === 0) return;
-  if (await link.call(admin.createTopics({ topics, waitForLeaders: false }))) {
-    for (const { topic } of topics) log.info(`Created the topic ${topic}.`);
+  for (const topic of wanted) if (!existing.has(topic.topic)) await createTopic(link, admin, topic, log);
+}
+
+async function createTopic(link: Link, admin: Admin, wanted: WantedTopic, log: Logger): Promise<void> {
+  const { topic, numPartitions, required, preferred = [] } = wanted;
+  const omissions = [[], ...preferred.map((one) => [one]), ...(preferred.length > 1 ? [preferred] : [])];
+  for (const omitted of omissions) {
+    const settings = Object.assign({}, required, ...preferred.filter((one) => !omitted.includes(one)));
+    const configEntries = Object.entries<string>(settings).map(([name, value]) => ({ name, value }));
+    try {
+      const request = { topics: [{ topic, numPartitions, configEntries }], waitForLeaders: false };
+      if (!(await link.call(admin.createTopics(request)))) return;
+      const names = omitted.flatMap((one) => Object.keys(one)).join(', ');
+      if (names) log.warn(`Created the topic ${topic} without ${names}, which Kafka refused. See docs/kafka.md.`);
+      else log.info(`Created the topic ${topic}.`);
+      return;
+    } catch (error) {
+      if (!(error instanceof KafkaRefusal && ['POLICY_VIOLATION', 'INVALID_CONFIG'].includes(error.type ?? '')))
+        throw error;
+      if (omitted === omissions.at(-1)) throw new InputError(`The topic ${topic} cannot be created. ${error.message}`);
+    }
   }
 }
 
-async function requireCompaction(link: Link, admin: Admin, name: string): Promise<void> {
+async function cleanupPolicy(link: Link, admin: Admin, name: string): Promise<string | undefined> {
   const resource = { type: mendedKafkajs().ConfigResourceTypes.TOPIC, name, configNames: ['cleanup.policy'] };
   const { resources } = await link.call(admin.describeConfigs({ resources: [resource], includeSynonyms: false }));
-  if (resources[0].configEntries[0].configValue === 'compact') return;
-  throw new InputError(`Kafka would delete the state in ${name} as it ages. Set its cleanup.policy to compact.`);
+  return resources[0].configEntries.find(({ configName }) => configName === 'cleanup.policy')?.configValue;
+}
+
+/** The wrong policy on an internal topic would lose data without a trace. */
+async function requirePolicies(link: Link, admin: Admin, { state, sums }: Topics): Promise<void> {
+  if ((await cleanupPolicy(link, admin, state)) !== 'compact') {
+    throw new InputError(`Kafka would delete the state in ${state} as it ages. Set its cleanup.policy to compact.`);
+  }
+  // The right to look at this one is not asked for.
+  if ((await cleanupPolicy(link, admin, sums).catch(() => undefined))?.includes('compact')) {
+    throw new InputError(
+      `Kafka would keep only each network's last sums in ${sums}. Set its cleanup.policy to delete.`,
+    );
+  }
 }
 
 /** The topics that records go to. */
-export function recordTopics(topics: Topics, numPartitions: number): ITopicConfig[] {
-  const compacted = configured({ 'cleanup.policy': 'compact', 'min.compaction.lag.ms': '604800000' });
+export function recordTopics(topics: Topics, numPartitions: number): WantedTopic[] {
+  // Without the lag, compaction would take assignments from a consumer that is only a little behind.
+  const compacted = { 'cleanup.policy': 'compact', 'min.compaction.lag.ms': '604800000' };
   return [
     ...[topics.changes, topics.windows, topics.details].map((topic) => ({ topic, numPartitions })),
-    { topic: topics.assignments, numPartitions, ...compacted },
+    { topic: topics.assignments, numPartitions, preferred: [compacted] },
   ];
 }
 
 /** Makes sure that every topic of a pipeline exists and is fit for its job. */
 export async function prepareTopics(link: Link, topics: Topics, numPartitions: number, log: Logger) {
   const admin = await connectAdmin(link);
-  const wanted = [
+  const wanted: WantedTopic[] = [
     ...[...topics.inputs, topics.deadLetters].map((topic) => ({ topic, numPartitions })),
     ...recordTopics(topics, numPartitions),
-    // Sums are deleted once they are part of a checkpoint, and not before.
-    { topic: topics.sums, numPartitions, ...configured({ 'retention.ms': '-1', ...SMALL_SEGMENTS }) },
+    // Sums are deleted once they are part of a checkpoint, and not before. If they expire unread, the pipeline stops.
+    { topic: topics.sums, numPartitions, preferred: [SMALL_SEGMENTS, { 'retention.ms': '-1' }] },
     {
       topic: topics.state,
       numPartitions: 2 * numPartitions,
-      ...configured({ 'cleanup.policy': 'compact', ...SMALL_SEGMENTS }),
+      required: { 'cleanup.policy': 'compact' },
+      preferred: [SMALL_SEGMENTS],
     },
   ];
   await ensureTopics(link, admin, wanted, log);
-  await requireCompaction(link, admin, topics.state);
+  await requirePolicies(link, admin, topics);
 }
 
 /** Deletes a partition's messages before `offset`. */

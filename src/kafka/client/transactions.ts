@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Producer, TopicMessages, Transaction } from 'kafkajs';
-import { KafkaTrouble } from './failures.js';
-import type { TopicPartition } from './fetch.js';
+import { throttledUntilMs } from './client.js';
+import { KafkaRefusal, KafkaTrouble } from './failures.js';
+import type { GroupOffset } from './group-offsets.js';
 import type { Link } from './link.js';
 
 /** A message to write. Keys are text, and the timestamp is the wall clock's: event time belongs in the value. */
@@ -12,13 +13,16 @@ export interface Outgoing {
   readonly value: Buffer | string | null;
 }
 
-interface GroupOffset extends TopicPartition {
-  readonly group: string;
-  readonly offset: number;
-}
+type ReadOffset = GroupOffset & { readonly group: string };
 
-/** Marks the offsets that were committed together with state. */
-export const OFFSET_MARK = 'curvestream';
+/**
+ * How long a transaction may take: the longest of these that the broker allows, which by default is the first. A long one
+ * costs little, since whoever takes a task over aborts what its last owner left open.
+ */
+const TIMEOUTS_MS = [900, 600, 300, 120, 60, 30, 10, 5].map((seconds) => seconds * 1000);
+
+/** The type of all trouble in a commit. */
+export const COMMIT_FAILED = 'COMMIT_FAILED';
 
 /** The broker's message limit applies to all that one request brings to a partition. */
 const REQUEST_BYTES = 512 * 1024;
@@ -48,31 +52,50 @@ export class Transactions {
   private constructor(
     private readonly link: Link,
     private readonly producer: Producer,
+    private readonly timeoutMs: number,
   ) {}
 
   /** Fences whoever wrote under this id before. Its last transaction has then either committed or aborted. */
-  static async open(link: Link, transactionalId: string): Promise<Transactions> {
-    const producer = await link.producer({ transactionalId });
-    // kafkajs claims the id with the first transaction. An empty one goes no further.
-    await link.call(producer.transaction().then((empty) => empty.abort()));
-    return new Transactions(link, producer);
+  static async open(link: Link, transactionalId: string, [timeoutMs, ...shorter] = TIMEOUTS_MS): Promise<Transactions> {
+    const producer = await link.producer({ transactionalId, transactionTimeout: timeoutMs });
+    try {
+      // kafkajs claims the id with the first transaction. An empty one goes no further.
+      await link.call(producer.transaction().then((empty) => empty.abort()));
+      return new Transactions(link, producer, timeoutMs);
+    } catch (error) {
+      const isTooLong = error instanceof KafkaRefusal && error.type === 'INVALID_TRANSACTION_TIMEOUT';
+      if (!isTooLong || shorter.length === 0) throw error;
+      await link.call(producer.disconnect());
+      return Transactions.open(link, transactionalId, shorter);
+    }
   }
 
-  async commit(messages: Iterable<Outgoing>, read: GroupOffset): Promise<void> {
-    const transaction = await this.#begin(read);
-    for (const topicMessages of requestsOf(messages)) await this.link.call(transaction.sendBatch({ topicMessages }));
-    await this.link.call(transaction.commit());
+  async commit(messages: Iterable<Outgoing>, read: ReadOffset): Promise<void> {
+    const startMs = performance.now();
+    try {
+      const transaction = await this.#begin(read);
+      for (const topicMessages of requestsOf(messages)) await this.link.call(transaction.sendBatch({ topicMessages }));
+      await this.link.call(transaction.commit());
+    } catch (error) {
+      if (!(error instanceof KafkaTrouble)) throw error;
+      const isThrottled = throttledUntilMs() > startMs;
+      const tooSlow =
+        `A commit took over the ${this.timeoutMs / 1000} s that the broker allows${isThrottled ? ', as a quota slows it' : ''}. ` +
+        `Raise ${isThrottled ? "this client's producer_byte_rate, or " : ''}the broker's transaction.max.timeout.ms`;
+      const isLate = performance.now() - startMs > this.timeoutMs;
+      throw new KafkaTrouble(isLate ? tooSlow : `A commit failed: ${error.message}`, COMMIT_FAILED);
+    }
   }
 
   /** Rejects if another producer has opened this id since. Changes nothing. */
-  async requireUnfenced(read: GroupOffset): Promise<void> {
+  async requireUnfenced(read: ReadOffset): Promise<void> {
     await this.link.call((await this.#begin(read)).abort());
   }
 
   /** The offset goes first, as it is safe to repeat while the broker still writes the last transaction's markers. */
-  async #begin({ group, topic, partition, offset }: GroupOffset): Promise<Transaction> {
+  async #begin({ group, topic, partition, offset, metadata }: ReadOffset): Promise<Transaction> {
     const transaction = await this.link.call(this.producer.transaction());
-    const topics = [{ topic, partitions: [{ partition, offset: String(offset), metadata: OFFSET_MARK }] }];
+    const topics = [{ topic, partitions: [{ partition, offset: String(offset), metadata }] }];
     for (let waitMs = 5; ; waitMs *= 2) {
       try {
         await this.link.call(transaction.sendOffsets({ consumerGroupId: group, topics }));

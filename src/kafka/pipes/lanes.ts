@@ -1,7 +1,7 @@
 import type { ReadingBatch } from '../../readings/batch.js';
 import { BatchBuilder } from '../../readings/builder.js';
-import type { Decoded } from '../client/decode.js';
 import type { Fetched } from '../client/record-batches.js';
+import type { Decoded } from '../messages/decode.js';
 
 /** The readings of one message. */
 interface Waiting {

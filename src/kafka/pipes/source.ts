@@ -2,16 +2,20 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Cluster } from 'kafkajs';
 import { InputError } from '../../errors.js';
 import type { Problem, ReadingBatch } from '../../readings/batch.js';
-import { MessageDecoder } from '../../readings/messages.js';
 import type { InputSettings } from '../../readings/settings.js';
-import { decodeMessages } from '../client/decode.js';
 import { nameOf, type TopicPartition } from '../client/fetch.js';
-import { commitGroupOffsets, fetchGroupOffsets, type GroupOffset, partitionsOf } from '../client/group-offsets.js';
+import {
+  commitGroupOffsets,
+  fetchGroupOffsets,
+  type GroupOffset,
+  isWithState,
+  partitionsOf,
+} from '../client/group-offsets.js';
 import type { Link } from '../client/link.js';
-import { PartitionReader } from '../client/reader.js';
+import { acceptLoss, PartitionReader } from '../client/reader.js';
 import { Session, type Surroundings } from '../client/session.js';
 import { connectAdmin, ensureTopics, topicsOf } from '../client/topics.js';
-import { OFFSET_MARK } from '../client/transactions.js';
+import { KafkaDecoder } from '../messages/decode.js';
 import type { KafkaSettings } from '../settings.js';
 import { Lane, Merger } from './lanes.js';
 import type { Marks } from './marks.js';
@@ -24,8 +28,8 @@ const DISCOVER_EVERY_MS = 15_000;
 export class KafkaSource {
   readonly #inputs: readonly string[];
   readonly #session: Session<Cluster>;
-  readonly #decoder: MessageDecoder;
-  readonly #lanes = new Map<string, { source: TopicPartition; lane: Lane }>();
+  readonly #decoder: KafkaDecoder;
+  readonly #lanes = new Map<string, { source: TopicPartition; topicId?: string; lane: Lane }>();
   readonly #lastMs = { discovery: -Infinity, commit: -Infinity };
 
   constructor(
@@ -33,8 +37,9 @@ export class KafkaSource {
     private readonly around: Surroundings & { onProblem(problem: Problem): void },
   ) {
     this.#inputs = topicsOf(settings).inputs;
-    this.#decoder = new MessageDecoder(settings);
-    this.#session = new Session(settings, around, async (link) => {
+    this.#decoder = new KafkaDecoder(settings);
+    const needs = { group: settings.kafkaGroup, topics: this.#inputs.map((topic) => [topic, 'Read'] as const) };
+    this.#session = new Session(settings, around, needs, async (link) => {
       const wanted = this.#inputs.map((topic) => ({ topic, numPartitions: settings.kafkaPartitions }));
       await ensureTopics(link, await connectAdmin(link), wanted, around.log);
       return link.cluster([...this.#inputs]);
@@ -82,12 +87,20 @@ export class KafkaSource {
   async #fetch(cluster: Cluster, link: Link): Promise<boolean> {
     if (performance.now() - this.#lastMs.discovery >= DISCOVER_EVERY_MS) await this.#discover(cluster, link);
     let hasMoved = false;
-    for (const [name, { source, lane }] of this.#lanes) {
+    for (const [name, { source, topicId, lane }] of this.#lanes) {
       if (!lane.isShort) continue;
       const reader = new PartitionReader(link, cluster, source);
       reader.position = lane.fetchFrom;
-      const messages = await reader.readOrSkip(0, this.settings.kafkaSkipDeleted, this.around.log);
-      const decoded = decodeMessages(this.#decoder, messages);
+      const requireSameTopic = async () => {
+        if ((await reader.topicId()) === topicId) return;
+        throw new InputError(`The topic ${source.topic} was deleted and created again. Subscribe anew to read it.`);
+      };
+      const messages = await reader.read(0, async (loss) => {
+        await requireSameTopic();
+        acceptLoss(loss, this.settings.kafkaSkipDeleted, this.around.log);
+      });
+      if (messages.length > 0) await requireSameTopic();
+      const decoded = await this.#decoder.decode(messages);
       for (const [m, causes] of decoded.causes) {
         for (const cause of causes) this.around.onProblem({ origin: `${name} offset ${messages[m].offset}`, cause });
       }
@@ -102,7 +115,7 @@ export class KafkaSource {
     const { kafkaGroup, kafkaFrom } = this.settings;
     await link.call(cluster.refreshMetadata());
     const committed = await fetchGroupOffsets(link, cluster, kafkaGroup, this.#inputs);
-    if (committed.some(({ metadata }) => metadata?.startsWith(OFFSET_MARK))) {
+    if (committed.some(isWithState)) {
       throw new InputError(`The group ${kafkaGroup} belongs to an exactly-once pipeline. Set another kafkaGroup.`);
     }
     const isNewGroup = committed.length === 0 && this.#lanes.size === 0;
@@ -111,10 +124,10 @@ export class KafkaSource {
       for (const source of partitionsOf(cluster, topic).map((partition) => ({ topic, partition }))) {
         if (found.has(nameOf(source))) continue;
         const edge = isNewGroup && kafkaFrom === 'latest' ? 'end' : 'start';
+        const reader = new PartitionReader(link, cluster, source);
         const offset =
-          committed.find((given) => nameOf(given) === nameOf(source))?.offset ??
-          (await new PartitionReader(link, cluster, source).offsetAt(edge));
-        found.set(nameOf(source), { source, lane: new Lane(offset) });
+          committed.find((given) => nameOf(given) === nameOf(source))?.offset ?? (await reader.offsetAt(edge));
+        found.set(nameOf(source), { source, topicId: await reader.topicId(), lane: new Lane(offset) });
       }
     }
     for (const [name, entry] of found) this.#lanes.set(name, entry);

@@ -1,7 +1,6 @@
-import { MessageDecoder } from '../../readings/messages.js';
 import type { Drop } from '../../windows/network-windows.js';
-import { decodeMessages, dropOf } from '../client/decode.js';
 import type { Fetched } from '../client/record-batches.js';
+import { dropOf, KafkaDecoder } from '../messages/decode.js';
 import { type OnReject, PartitionBinner } from '../partitions/binner.js';
 import type { PartitionTime } from '../partitions/clock.js';
 import { type Context, LONG_POLL_MS, type TaskStage } from './context.js';
@@ -14,7 +13,7 @@ const MOST_CELLS = 200_000;
 /** Turns one input partition into bin sums and dead letters. Its state is a clock for each network. */
 export class BinStage implements TaskStage {
   readonly networks = [];
-  readonly #decoder: MessageDecoder;
+  readonly #decoder: KafkaDecoder;
   readonly #binner: PartitionBinner;
   readonly #outbox: Outbox;
   readonly #owners: number;
@@ -27,7 +26,7 @@ export class BinStage implements TaskStage {
   ) {
     const times = [...entries].map(([name, time]) => [JSON.parse(name), time as PartitionTime] as const);
     this.#binner = new PartitionBinner(context.spec, context.config.maxNetworks, new Map(times));
-    this.#decoder = new MessageDecoder(context.config, (notice) => context.runtime.log.debug(notice));
+    this.#decoder = new KafkaDecoder(context.config, (notice) => context.runtime.log.debug(notice));
     this.#outbox = new Outbox(task, context);
     this.#owners = task.partitionsOf(task.topics.sums).length;
   }
@@ -35,13 +34,13 @@ export class BinStage implements TaskStage {
   async step(): Promise<void> {
     const dueInMs = () => this.#committedAtMs + this.context.config.kafkaCommitInterval - performance.now();
     const messages = await this.task.read(Math.min(LONG_POLL_MS, this.task.hasProgress ? dueInMs() : Infinity));
-    if (messages.length > 0) this.#bin(messages);
+    if (messages.length > 0) await this.#bin(messages);
     const isFull = this.#binner.cellCount >= MOST_CELLS || this.#outbox.isFull;
     if (this.task.hasProgress && (isFull || dueInMs() <= 0)) await this.#commit();
   }
 
-  #bin(messages: readonly Fetched[]): void {
-    const { batch, starts, causes } = decodeMessages(this.#decoder, messages);
+  async #bin(messages: readonly Fetched[]): Promise<void> {
+    const { batch, starts, causes } = await this.#decoder.decode(messages);
     const nowMs = Date.now();
     let drops: Drop[] = [];
     const onReject: OnReject = (reason, index) => drops.push(dropOf(reason, batch, index));

@@ -38,14 +38,18 @@ export class CatchUp {
     const { link, cluster, topics } = this.task;
     const atMs = Date.now();
     await link.call(cluster.refreshMetadata());
+    const gone = new Set(this.atMs.keys());
     for (const topic of topics.inputs) {
       for (const [partition, end] of await listOffsets(link, cluster, topic, this.task.partitionsOf(topic), 'end')) {
         const name = nameOf({ topic, partition });
-        if (!this.atMs.has(name)) this.atMs.set(name, -Infinity);
-        if (!this.#marks.has(name)) this.#marks.set(name, { end, atMs });
+        if (!gone.delete(name)) this.atMs.set(name, -Infinity);
+        // A topic that was created again may end before its old positions and marks.
+        if ((this.positions.get(name) ?? 0) > end) this.positions.delete(name);
+        if ((this.#marks.get(name)?.end ?? Infinity) > end) this.#marks.set(name, { end, atMs });
         this.#check(name);
       }
     }
+    for (const name of gone) this.atMs.delete(name);
   }
 
   #check(partition: string): void {

@@ -5,14 +5,17 @@ import { nameOf, type TopicPartition } from '../client/fetch.js';
 import { Link } from '../client/link.js';
 import { stayInGroup } from '../client/membership.js';
 import { persist } from '../client/retry.js';
-import { prepareTopics, type Topics, topicsOf } from '../client/topics.js';
-import type { KafkaSettings } from '../settings.js';
+import { explained, pipelineNeeds } from '../client/rights.js';
+import { type Topics, topicsOf } from '../client/topics.js';
+import { COMMIT_FAILED } from '../client/transactions.js';
+import { connectionOf, type KafkaSettings } from '../settings.js';
+import { prepare } from './prepare.js';
 import { Task } from './task.js';
 
 export interface Work {
   readonly log: Logger;
-  /** Restores the task, calls `started`, and works until `signal` aborts. Called afresh after any trouble. */
-  run(task: Task, started: () => void, signal: AbortSignal): Promise<void>;
+  /** Restores the task and works until `signal` aborts. Called afresh after any trouble. */
+  run(task: Task, reached: (milestone: 'restored' | 'stepped') => void, signal: AbortSignal): Promise<void>;
   /** Told why the instance is not ready, or undefined once it is. */
   onReadiness(obstacle: string | undefined): void;
 }
@@ -20,8 +23,12 @@ export interface Work {
 interface Worker {
   readonly stop: AbortController;
   done: Promise<void>;
-  isStarted: boolean;
+  /** Why it is not known to work. */
+  obstacle: string | undefined;
 }
+
+/** After a failed commit, a task that finds nothing to commit for this long is taken to work. */
+const PROBATION_MS = 60_000;
 
 /** One member of the consumer group: it keeps a task running for each partition that the group gives it. */
 export class Instance {
@@ -51,21 +58,21 @@ export class Instance {
     this.#report('connecting to Kafka');
     try {
       await persist((recovered) => this.#attend(recovered), this.#onLostGroup, this.#end.signal);
+    } catch (error) {
+      this.#fatal ??= error;
     } finally {
       signal.removeEventListener('abort', end);
       await this.#stopping;
     }
-    if (this.#fatal) throw this.#fatal;
+    if (this.#fatal)
+      throw await explained(this.#fatal, this.#access, pipelineNeeds(this.#topics, this.settings.kafkaGroup));
   }
 
   async #attend(recovered: () => void): Promise<void> {
     const { signal } = this.#end;
-    const { kafkaGroup: group, kafkaPartitions, kafkaSessionTimeout: sessionTimeoutMs } = this.settings;
-    await new Link(this.#access, { signal }).use((link) =>
-      prepareTopics(link, this.#topics, kafkaPartitions, this.work.log),
-    );
+    const { kafkaGroup: group, kafkaSessionTimeout: sessionTimeoutMs } = this.settings;
+    await new Link(this.#access, { signal }).use((link) => prepare(link, this.#topics, this.settings, this.work.log));
 
-    const link = new Link(this.#access, { timesRequests: true });
     let isMember = true;
     const onAssign = (partitions: TopicPartition[], memberId: string) => {
       recovered();
@@ -73,12 +80,11 @@ export class Instance {
     };
     const topics = [...this.#topics.inputs, this.#topics.sums];
     try {
-      await stayInGroup(link, { group, topics, sessionTimeoutMs, onAssign }, signal);
+      await stayInGroup({ connection: connectionOf(this.settings), group, topics, sessionTimeoutMs }, onAssign, signal);
     } finally {
       isMember = false;
       this.#memberId = undefined;
       this.#keepOnly(new Set());
-      link.close();
     }
   }
 
@@ -110,20 +116,34 @@ export class Instance {
   }
 
   #start(source: TopicPartition): void {
-    const worker: Worker = { stop: new AbortController(), done: Promise.resolve(), isStarted: false };
-    const { signal } = worker.stop;
-    const setStarted = (isStarted: boolean) => {
-      worker.isStarted = isStarted;
-      this.#reportWorkers();
+    const worker: Worker = {
+      stop: new AbortController(),
+      done: Promise.resolve(),
+      obstacle: 'restoring state from Kafka',
     };
-    const attempt = () =>
+    const { signal } = worker.stop;
+    /** The trouble that the task has yet to show that it is past. Else it would be ready between any two failures. */
+    let setback: KafkaTrouble | undefined;
+    const attempt = (recovered: () => void) =>
       new Link(this.#access, { signal }).use(async (link) => {
         const task = await Task.open(link, source, this.#topics, this.settings, this.work.log);
-        await this.work.run(task, () => setStarted(true), signal);
+        let restoredAtMs = Infinity;
+        const reached = (milestone: 'restored' | 'stepped') => {
+          if (milestone === 'restored') restoredAtMs = performance.now();
+          if (worker.obstacle === undefined || (setback && milestone === 'restored')) return;
+          const isProven = task.hasCommitted || performance.now() - restoredAtMs > PROBATION_MS;
+          if (setback?.type === COMMIT_FAILED && !isProven) return;
+          [setback, worker.obstacle] = [undefined, undefined];
+          recovered();
+          this.#reportWorkers();
+        };
+        await this.work.run(task, reached, signal);
       });
     const onTrouble = (trouble: KafkaTrouble) => {
       this.work.log.warn(`${nameOf(source)}: ${trouble.message}. Going back to its last commit.`);
-      setStarted(false);
+      if (setback?.type !== COMMIT_FAILED || trouble.type === COMMIT_FAILED) setback = trouble;
+      worker.obstacle = `${nameOf(source)}: ${setback.message}`;
+      this.#reportWorkers();
     };
     worker.done = this.#stopping
       .then(() => persist(attempt, onTrouble, signal))
@@ -136,8 +156,7 @@ export class Instance {
 
   #reportWorkers(): void {
     if (this.#memberId === undefined) return;
-    const isReady = [...this.#workers.values()].every(({ isStarted }) => isStarted);
-    this.#report(isReady ? undefined : 'restoring state from Kafka');
+    this.#report([...this.#workers.values()].find(({ obstacle }) => obstacle)?.obstacle);
   }
 
   #report(obstacle: string | undefined): void {

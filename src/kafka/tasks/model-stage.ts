@@ -114,7 +114,8 @@ export class ModelStage implements TaskStage {
     this.#lastMs.trim = performance.now();
     const { link, source, reader } = this.task;
     await trim(link, source, reader.position).catch((error) => {
-      this.context.runtime.log.warn(`${nameOf(source)} keeps growing, as it could not be trimmed: ${messageOf(error)}`);
+      const fault = `it could not be trimmed, which needs Delete on the topic ${source.topic}`;
+      this.context.runtime.log.warn(`${nameOf(source)} keeps growing, as ${fault}: ${messageOf(error)}`);
     });
   }
 

@@ -1,7 +1,6 @@
-import { MessageDecoder } from '../../readings/messages.js';
 import type { Drop } from '../../windows/network-windows.js';
-import { decodeMessages, dropOf } from '../client/decode.js';
 import { PartitionReader } from '../client/reader.js';
+import { dropOf, KafkaDecoder } from '../messages/decode.js';
 import type { Cells } from '../partitions/cells.js';
 import type { Context } from './context.js';
 import type { Outbox } from './outbox.js';
@@ -53,12 +52,12 @@ export async function returnRefused(
   const start = await reader.offsetAt('start');
   for (const { drop, first, last } of all) if (last < start) outbox.reject(source, first, null, [], [drop]);
 
-  const decoder = new MessageDecoder(config);
+  const decoder = new KafkaDecoder(config);
   const from = Math.max(start, Math.min(...all.map(({ first }) => first)));
   const to = Math.min(await reader.offsetAt('end'), Math.max(...all.map(({ last }) => last)) + 1);
   for await (const message of reader.range(from, to)) {
     const { offset } = message;
-    const { batch } = decodeMessages(decoder, [message]);
+    const { batch } = await decoder.decode([message]);
     const drops = [...batch.series.keys()].flatMap((index) => {
       const cell = refused.get(keyOf(dropOf('late', batch, index), spec.binMs));
       return cell && offset >= cell.first && offset <= cell.last ? [dropOf(cell.drop.reason, batch, index)] : [];

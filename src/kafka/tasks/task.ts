@@ -4,22 +4,35 @@ import { damaged } from '../../connectors/state/encoding.js';
 import { type Fingerprint, requireFit } from '../../connectors/state/fingerprint.js';
 import { Ledger } from '../../connectors/state/ledger.js';
 import { InputError } from '../../errors.js';
+import { throttledUntilMs } from '../client/client.js';
+import { KafkaTrouble } from '../client/failures.js';
 import { nameOf, type TopicPartition } from '../client/fetch.js';
-import { fetchGroupOffsets, partitionsOf } from '../client/group-offsets.js';
+import {
+  fetchGroupOffsets,
+  type GroupOffset,
+  isWithState,
+  markFor,
+  partitionsOf,
+  statePartitionOf,
+} from '../client/group-offsets.js';
 import type { Link } from '../client/link.js';
-import { PartitionReader } from '../client/reader.js';
+import { acceptLoss, PartitionReader } from '../client/reader.js';
 import type { Fetched } from '../client/record-batches.js';
 import type { Topics } from '../client/topics.js';
-import { OFFSET_MARK, type Outgoing, Transactions } from '../client/transactions.js';
+import { type Outgoing, Transactions } from '../client/transactions.js';
 import type { KafkaSettings } from '../settings.js';
+import { findState, type StatePlace } from './state-place.js';
 
 /** The entry that every task's state has. */
 interface Head {
   readonly fingerprint: Fingerprint;
   readonly position: number;
+  /** Absent in version 1, and where the broker has no topic ids. */
+  readonly topicId?: string;
 }
 
 const HEAD = 'head';
+const SLOW_COMMIT_MS = 30_000;
 
 /**
  * The exactly-once work on one partition: its reader, its state in the state topic, and the transactions that join
@@ -28,11 +41,15 @@ const HEAD = 'head';
 export class Task {
   readonly reader: PartitionReader;
   readonly #ledger = new Ledger();
-  readonly #state: TopicPartition;
-  readonly #keyPrefix: string;
+  readonly #place: StatePlace;
   readonly #subject: string;
   #fingerprint: Fingerprint = {};
+  #statePartition = 0;
+  #topicId: string | undefined;
   #committed = -1;
+  #hasRead = false;
+  /** Whether it has committed since it was opened. */
+  hasCommitted = false;
 
   private constructor(
     readonly link: Link,
@@ -45,10 +62,9 @@ export class Task {
   ) {
     this.reader = new PartitionReader(link, cluster, source);
     // Models fill the state topic from the front and input partitions from the back, so that few tasks share.
-    const count = this.partitionsOf(topics.state).length;
-    const slot = source.partition % count;
-    this.#state = { topic: topics.state, partition: this.#isInput ? count - 1 - slot : slot };
-    this.#keyPrefix = `${nameOf(source)}/`;
+    const slotAmong = (count: number) =>
+      this.#isInput ? count - 1 - (source.partition % count) : source.partition % count;
+    this.#place = { topic: topics.state, keyPrefix: `${nameOf(source)}/`, slotAmong };
     this.#subject = `The state of ${nameOf(source)} in the topic ${topics.state}`;
   }
 
@@ -86,65 +102,90 @@ export class Task {
   }
 
   async #restore(): Promise<Map<string, unknown>> {
-    const entries = this.#ledger.restore(await this.#readChunks(), this.#subject);
+    const { link, cluster, source, reader } = this;
+    const offsets = await fetchGroupOffsets(link, cluster, this.settings.kafkaGroup, [source.topic]);
+    const given = offsets.find(({ partition }) => partition === source.partition);
+    const { partition, chunks } = await findState(link, cluster, this.#place, statePartitionOf(given));
+    this.#statePartition = partition;
+    this.#topicId = await reader.topicId();
+    const entries = this.#ledger.restore(chunks, this.#subject);
     const head = entries.get(HEAD) as Head | undefined;
     entries.delete(HEAD);
-    if (head) {
-      requireFit(head.fingerprint, this.#fingerprint, this.#subject);
-      this.#committed = head.position;
-    }
-    this.reader.position = head?.position ?? (await this.#firstOffset());
+    if (head) await this.#resume(head, given);
+    else if (given && isWithState(given))
+      throw damaged(this.#subject, 'it is missing, though its offset was committed');
+    else reader.position = given?.offset ?? (await reader.offsetAt('start'));
     return entries;
   }
 
+  /** Unless all is as it was left, the task counts as having progress, so that its next commit sets the record straight. */
+  async #resume({ fingerprint, position, topicId }: Head, given: GroupOffset | undefined): Promise<void> {
+    const { source, reader, settings } = this;
+    requireFit(fingerprint, this.#fingerprint, this.#subject);
+    if (topicId && this.#topicId && topicId !== this.#topicId) {
+      const loss = `The topic ${source.topic} was deleted and created again, and what ${nameOf(source)} held after offset ${position} is gone`;
+      acceptLoss(loss, settings.kafkaSkipDeleted, this.log);
+      reader.position = await reader.offsetAt('start');
+      return;
+    }
+    reader.position = position;
+    if (given && isWithState(given)) {
+      if (topicId === this.#topicId) this.#committed = position;
+    } else if (this.#isInput && given?.offset !== position) {
+      this.log.warn(
+        `The group's offset for ${nameOf(source)} ${given ? `was reset to ${given.offset}` : 'was deleted or has expired'}. ` +
+          `That has no effect: reading goes on at ${position}, where the saved state ends. To reprocess, start a new ` +
+          '--kafka-group; it begins at any offsets that you give it first.',
+      );
+    }
+  }
+
+  /** The first read does not wait, so that a task soon shows whether it works. */
   read(waitMs: number): Promise<Fetched[]> {
-    // An instance that slept while another went on with this task is out of range too; it only has to reload.
-    const requireUnfenced = () => this.transactions.requireUnfenced(this.#offset);
-    return this.reader.readOrSkip(waitMs, this.settings.kafkaSkipDeleted, this.log, requireUnfenced);
+    const messages = this.reader.read(this.#hasRead ? waitMs : 0, async (loss) => {
+      // An instance that slept while another went on with this task is out of range too; it only has to reload.
+      await this.transactions.requireUnfenced(this.#offset);
+      await this.#requireSameTopic();
+      acceptLoss(loss, this.settings.kafkaSkipDeleted, this.log);
+    });
+    this.#hasRead = true;
+    return messages;
   }
 
   /** Commits the output, the changed entries (undefined deletes one) and the reader's position: all or none. */
   async commit(output: Iterable<Outgoing>, changes: Iterable<readonly [string, unknown]>): Promise<void> {
-    await this.link.finish(this.transactions.commit(this.#messages(output, changes), this.#offset));
+    const startMs = performance.now();
+    const messages = this.#messages(output, changes);
+    await this.link.finish(this.#requireSameTopic().then(() => this.transactions.commit(messages, this.#offset)));
     this.#committed = this.reader.position;
+    this.hasCommitted = true;
+    const tookMs = performance.now() - startMs;
+    if (tookMs < SLOW_COMMIT_MS) return;
+    const cause = throttledUntilMs() > startMs ? ", as the broker's quota for this client slows it" : '';
+    this.log.warn(`${nameOf(this.source)}: A commit took ${Math.round(tookMs / 1000)} s${cause}.`);
   }
 
-  /** Drawn a request at a time, so that a large checkpoint is encoded in pieces and heartbeats get their turn. */
+  /** A fetch goes by name, and would read on in a new topic at the old offset. */
+  async #requireSameTopic(): Promise<void> {
+    if ((await this.reader.topicId()) !== this.#topicId) throw new KafkaTrouble('Its topic is no longer the same');
+  }
+
+  /** Drawn a request at a time, so that a large checkpoint is encoded in pieces. */
   *#messages(output: Iterable<Outgoing>, changes: Iterable<readonly [string, unknown]>): Generator<Outgoing> {
     yield* output;
-    const head: Head = { fingerprint: this.#fingerprint, position: this.reader.position };
+    const head: Head = { fingerprint: this.#fingerprint, position: this.reader.position, topicId: this.#topicId };
+    const { topic, keyPrefix } = this.#place;
     for (const { key, value } of this.#ledger.update([...changes, [HEAD, head]])) {
-      yield { ...this.#state, key: this.#keyPrefix + key, value };
+      yield { topic, partition: this.#statePartition, key: keyPrefix + key, value };
     }
   }
 
   get #offset() {
-    return { ...this.source, group: this.settings.kafkaGroup, offset: this.reader.position };
+    const { source, settings, reader } = this;
+    return { ...source, group: settings.kafkaGroup, offset: reader.position, metadata: markFor(this.#statePartition) };
   }
 
   get #isInput(): boolean {
     return this.source.topic !== this.topics.sums;
-  }
-
-  /** Reads to the high watermark: another task's open transaction can hide this one's last commit for a while. */
-  async #readChunks(): Promise<Map<string, Buffer>> {
-    const reader = new PartitionReader(this.link, this.cluster, this.#state);
-    const chunks = new Map<string, Buffer>();
-    for await (const { key, value } of reader.range(await reader.offsetAt('start'), await reader.offsetAt('end'))) {
-      const text = key?.toString();
-      if (!text?.startsWith(this.#keyPrefix)) continue;
-      if (value) chunks.set(text.slice(this.#keyPrefix.length), value);
-      else chunks.delete(text.slice(this.#keyPrefix.length));
-    }
-    return chunks;
-  }
-
-  /** Where a task without state begins: at the offset that an operator gave the group, if any. */
-  async #firstOffset(): Promise<number> {
-    const committed = await fetchGroupOffsets(this.link, this.cluster, this.settings.kafkaGroup, [this.source.topic]);
-    const given = committed.find(({ partition }) => partition === this.source.partition);
-    if (given?.metadata === OFFSET_MARK) throw damaged(this.#subject, 'it is missing, though its offset was committed');
-    if (given) return given.offset;
-    return this.reader.offsetAt(this.#isInput && this.settings.kafkaFrom === 'latest' ? 'end' : 'start');
   }
 }

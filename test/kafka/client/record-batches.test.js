@@ -1,4 +1,5 @@
 import { gzipSync } from 'node:zlib';
+import crc32c from 'crc-32/crc32c.js';
 import { describe, expect, it } from 'vitest';
 import { committedMessages } from '../../../src/kafka/client/record-batches.js';
 
@@ -27,6 +28,11 @@ function batch(baseOffset, values, { attributes = 0, producerId = -1, span = val
   bytes.writeInt32BE(span - 1, 23);
   bytes.writeBigInt64BE(BigInt(producerId), 43);
   bytes.writeInt32BE(values.length, 57);
+  return sealed(bytes);
+}
+
+function sealed(bytes) {
+  bytes.writeInt32BE(crc32c.buf(bytes.subarray(21)), 17);
   return bytes;
 }
 
@@ -81,6 +87,27 @@ describe('committedMessages', () => {
   it('reads a batch of 150,000 records', () => {
     const batches = batch(0, Array(150_000).fill('x'), { attributes: GZIP });
     expect(committedMessages({ batches, aborted: [] }, 0).messages.at(-1).offset).toBe(149_999);
+  });
+
+  it('stops in front of a batch with any byte changed that its CRC covers', () => {
+    const second = batch(1, ['b', 'c']);
+    for (let at = 17; at < second.length; at++) {
+      const batches = Buffer.concat([batch(0, ['a']), second.with(at, second[at] ^ 1), batch(3, ['d'])]);
+      const { messages, next, damage } = committedMessages({ batches, aborted: [] }, 0);
+      expect([messages.length, next, damage.cause]).toEqual([1, 1, 'It fails its CRC']);
+    }
+  });
+
+  it.each([
+    ['a codec that it is not in', 22, 3],
+    ['an unknown codec', 22, 7],
+    ['too high a count', 60, 3],
+    ['too low a count', 60, 1],
+  ])('gives nothing of a batch with %s', (_, at, value) => {
+    const batches = batch(0, ['a', 'b']);
+    batches[at] = value;
+    const read = committedMessages({ batches: sealed(batches), aborted: [] }, 0);
+    expect(read).toMatchObject({ messages: [], next: 0, damage: { next: 2 } });
   });
 
   it('refuses the message format of before Kafka 0.11', () => {
