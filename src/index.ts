@@ -27,3 +27,4 @@ export type {
 export type { Frame, FrameWindow, View } from './windows/frame.js';
 export type { Drop } from './windows/network-windows.js';
 export { type TableView, tableFrame } from './windows/table-frame.js';
+export type { Treatment } from './windows/treatments/treatment.js';

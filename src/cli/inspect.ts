@@ -1,6 +1,7 @@
 import { openInputs } from '../connectors/files/inputs.js';
 import { inspectFiles } from '../connectors/files/inspection.js';
 import { readingsOf } from '../readings/collect.js';
+import { inOneUnit } from '../readings/in-one-unit.js';
 import { describeInspection } from './inspection-text.js';
 import { print, printRecords } from './print.js';
 import type { InspectConfig } from './settings.js';
@@ -16,5 +17,7 @@ export async function inspect(config: InspectConfig): Promise<void> {
 async function printReadings(config: InspectConfig): Promise<void> {
   const { hooks } = await startRuntime(config, { stopsCleanly: false });
   const { batches } = await openInputs(config.inputs, config, hooks);
-  for await (const batch of batches) await printRecords(readingsOf(batch));
+  for await (const batch of inOneUnit(batches, hooks.onNotice)) {
+    await printRecords(readingsOf(batch).map(({ unit, ...reading }) => reading));
+  }
 }

@@ -7,16 +7,18 @@ const count = (number: number) => number.toLocaleString('en');
 /** An inspection for a person to read. */
 export function describeInspection(inspection: Inspection): string {
   const { files, variables, skipped, notices } = inspection;
-  const variableRows = variables.map(({ variable, stations, readings, min, max }) => [
+  const variableRows = variables.map(({ variable, treatment, unit, stations, readings, min, max }) => [
     variable,
     count(stations),
     count(readings),
     `${min} to ${max}`,
+    unit ?? '-',
+    treatment,
   ]);
   const sections = [
     ...groupByLayout(files).map((group) => section(shortList(group.map(({ file }) => file)), layoutRows(group[0]))),
     section('Readings', extentRows(inspection)),
-    section('Variables', [['name', 'stations', 'readings', 'range'], ...variableRows]),
+    section('Variables', [['name', 'stations', 'readings', 'range', 'unit', 'treated as'], ...variableRows]),
     section(
       'Skipped',
       skipped.map(({ lines, origin, cause }) => [`${count(lines)} like ${origin}: ${cause}`]),

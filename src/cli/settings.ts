@@ -11,6 +11,7 @@ import { inputSettings } from '../readings/settings.js';
 import { choice, integer, list, text, toggle } from '../setting.js';
 import { demoSettings } from '../simulation/settings.js';
 import { windowSettings } from '../windows/settings.js';
+import { treatSettings } from '../windows/treatments/treatment.js';
 
 export const fitGroups = {
   Clustering: clusteringSettings,
@@ -47,6 +48,7 @@ export const replayGroups = { Kafka: replaySettings, Input: inputSettings, Monit
 
 export const inspectGroups = {
   Output: { readings: toggle().optional().describe('print the decoded readings as NDJSON instead'), ...logSettings },
+  Variables: treatSettings,
   Input: inputSettings,
 };
 

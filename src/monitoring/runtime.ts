@@ -1,6 +1,7 @@
 import { Subject } from 'rxjs';
 import type { Result } from '../network/unit.js';
 import type { Problem } from '../readings/batch.js';
+import { once } from '../readings/notices.js';
 import type { Clustering } from '../tracking/clustering.js';
 import type { PipelineEvent } from './events.js';
 import type { Log } from './log.js';
@@ -15,6 +16,9 @@ export class Runtime {
   /** For the readers of files. */
   readonly hooks: { onProblem(problem: Problem): void; onNotice(message: string): void; signal: AbortSignal };
 
+  /** For the windows: a guess about a variable, or a doubt. Networks share their variables, so each is logged once. */
+  readonly onTreatment: (message: string, isWarning: boolean) => void;
+
   /** @param signal Aborted when the pipeline should stop at the next clean point. */
   constructor(
     readonly log: Log,
@@ -22,6 +26,8 @@ export class Runtime {
   ) {
     this.tally = new Tally(log);
     this.events.subscribe((event) => this.tally.note(event));
+    const [inform, warn] = [once((message) => log.info(message)), once((message) => log.warn(message))];
+    this.onTreatment = (message, isWarning) => (isWarning ? warn : inform)(message);
     this.hooks = {
       onProblem: (problem) => this.report({ type: 'problem', problem }),
       onNotice: (message) => log.info(message),

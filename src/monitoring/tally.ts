@@ -47,7 +47,8 @@ export class Tally {
 export function describeDrop({ reason, network, station, variable, timeMs }: Drop): string {
   const [series, time] = [[network, station, variable].join('/'), formatTime(timeMs)];
   const reading = `The reading of ${JSON.stringify(series)} at ${time}`;
-  if (reason === 'late') return `${reading} came late, after its bin had closed. A longer --grace would keep it.`;
+  if (reason === 'late')
+    return `${reading} came after its windows had closed, or after --grace. A longer --grace would keep it.`;
   if (reason === 'future')
     return `${reading} lies far in the future of the other stations. Check that station's clock.`;
   return `${reading} would take the stream past --${kebabCase(reason)}. Raise that limit, or split the input.`;

@@ -11,6 +11,8 @@ import { StepQueue } from './pace.js';
 export type WindowOptions = Options<typeof windowSettings> & {
   /** Called for each reading that no window will hold. */
   onDrop?(drop: Drop): void;
+  /** Told of each guess about what a variable is, and with `isWarning` of each doubt that `treat` would settle. */
+  onNotice?(message: string, isWarning: boolean): void;
   /** The wall clock, which only matters to a network that falls silent. */
   scheduler?: SchedulerLike;
 };
@@ -23,10 +25,10 @@ export type WindowOptions = Options<typeof windowSettings> & {
  * fromFiles(['readings.csv']).pipe(windowReadings({ window: '7d', hop: '1d', bin: '1h', grace: '2h' }));
  */
 export function windowReadings(options: WindowOptions = {}): OperatorFunction<ReadingBatch, Frame> {
-  const { onDrop = () => {}, scheduler, ...given } = options;
+  const { onDrop = () => {}, onNotice, scheduler, ...given } = options;
   const settings = checkOptions(windowSettings, given);
   const spec = windowSpecOf(settings);
-  const newWindower = () => new Windower({ spec, limits: settings, onDrop });
+  const newWindower = () => new Windower({ spec, limits: settings, onDrop, onNotice });
   return (source) => defer(() => source.pipe(windowWith(newWindower(), settings.idle, { scheduler }), filter(isFrame)));
 }
 

@@ -25,10 +25,10 @@ export async function loadConfig<Groups extends Record<string, z.ZodRawShape>>(
   const nameInFile = (key: string) => `${path}: key "${kebabCase(key)}"`;
   const nameOf = (key: string) => (key in flags || !path ? nameAsFlag(key) : nameInFile(key));
   const settings: Record<string, unknown> = checkOptions(shape, { ...keys, ...flags }, nameOf);
-  // A --param flag overrides one parameter, not the pipeline's whole set.
-  if (keys.param && flags.param) {
-    const { param } = checkOptions({ param: shape.param }, { param: keys.param }, nameInFile);
-    settings.param = Object.assign({}, param, settings.param);
+  // A --param or --treat flag overrides one entry, not the pipeline's whole set.
+  for (const key of ['param', 'treat'].filter((name) => keys[name] && flags[name])) {
+    const inFile = checkOptions({ [key]: shape[key] }, { [key]: keys[key] }, nameInFile);
+    settings[key] = Object.assign({}, inFile[key], settings[key]);
   }
 
   const given = path ? args.slice(1) : args;

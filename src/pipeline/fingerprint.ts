@@ -14,12 +14,13 @@ export function fingerprintOf(spec: WindowSpec, { method, clusters, param }: Clu
   const params = Object.entries(checkParams(entry, param))
     .filter(([name, value]) => JSON.stringify(value) !== JSON.stringify(defaults[name]))
     .map(([name, value]) => [`--param ${kebabCase(name)}`, JSON.stringify(value)]);
+  const treatments = Object.entries(spec.treating?.treat ?? {}).map(([name, kind]) => [`--treat ${name}`, kind]);
   return {
     '--window': formatDuration(spec.windowMs),
     '--hop': formatDuration(spec.hopMs),
     '--bin': formatDuration(spec.binMs),
     '--method': entry.id,
     '--clusters': String(clusters),
-    ...Object.fromEntries(params),
+    ...Object.fromEntries([...params, ...treatments]),
   };
 }

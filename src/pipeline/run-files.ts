@@ -47,7 +47,10 @@ export async function runFiles(
 
   try {
     runtime.report({ type: 'readiness', isReady: true });
-    const windower = new Windower({ spec, limits: config, onDrop }, resume?.saved?.windows);
+    const windower = new Windower(
+      { spec, limits: config, onDrop, onNotice: runtime.onTreatment },
+      resume?.saved?.windows,
+    );
     const units = new Units(model, resume?.saved?.units);
     const unread = (await resume?.unread(input)) ?? input.batches;
     stopIfAsked();

@@ -11,8 +11,6 @@ export interface Conventions {
   readonly needsOneOrder?: boolean;
   /** Where such a file's dates are collected, by the order that was guessed, for that guess to be checked. */
   readonly dates?: Readonly<Record<DateOrder, WrittenDates>>;
-  /** By variable, the first unit that its cells named. */
-  units?: Map<string, string>;
 }
 
 /** A date that does not exist in the order guessed from those before it, but does in another. */

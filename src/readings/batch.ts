@@ -6,6 +6,8 @@ export interface Series {
   readonly network: string;
   readonly station: string;
   readonly variable: string;
+  /** As the input states it. A station that changes its unit has two series. */
+  readonly unit?: string;
 }
 
 /**

@@ -22,11 +22,11 @@ export class BatchBuilder {
   ) {}
 
   /** The place of a series in the current catalog. */
-  indexOf(network: string, station: string, variable: string): number {
-    const key = `${network.length},${station.length},${network}${station}${variable}`;
+  indexOf(network: string, station: string, variable: string, unit?: string): number {
+    const key = `${network.length},${station.length},${variable.length},${network}${station}${variable}${unit ?? ''}`;
     let index = this.indexByKey.get(key);
     if (index === undefined) {
-      index = this.catalog.push({ network, station, variable }) - 1;
+      index = this.catalog.push(unit ? { network, station, variable, unit } : { network, station, variable }) - 1;
       this.indexByKey.set(key, index);
     }
     return index;

@@ -10,6 +10,8 @@ export interface Reading {
   readonly variable: string;
   readonly value: number;
   readonly network?: string;
+  /** A variable's readings are converted to the first unit that it came in. */
+  readonly unit?: string;
 }
 
 function faultOf(reading: Reading): string | undefined {
@@ -18,6 +20,7 @@ function faultOf(reading: Reading): string | undefined {
   for (const [what, name] of Object.entries({ station, variable, network })) {
     if (typeof name !== 'string' || name === '') return `Its ${what} must be text that is not empty.`;
   }
+  if (reading.unit !== undefined && typeof reading.unit !== 'string') return 'Its unit must be text.';
   if (typeof value === 'number' && Math.abs(value) <= MAX_VALUE) return undefined;
   return `Its value must be a number within ±${MAX_VALUE}. Leave out readings that have none.`;
 }
@@ -34,7 +37,7 @@ export function toBatch(readings: Iterable<Reading>): ReadingBatch {
     if (!(Math.abs(timeMs) <= MAX_TIME_MS)) {
       throw refusal('Its time must be a Date, milliseconds since 1970, or text such as 2024-01-31T23:00:00Z.');
     }
-    builder.add(builder.indexOf(network, station, variable), timeMs, value);
+    builder.add(builder.indexOf(network, station, variable, reading.unit), timeMs, value);
   }
   return builder.take();
 }
@@ -57,8 +60,15 @@ export function readingsOf({
 }: ReadingBatch): (Reading & { readonly time: string })[] {
   let time = '';
   return Array.from(series, (index, i) => {
-    const { network, station, variable } = catalog[index];
+    const { network, station, variable, unit } = catalog[index];
     if (timesMs[i] !== timesMs[i - 1]) time = isoTime(timesMs[i]);
-    return { time, station, variable, value: values[i], ...(network !== DEFAULT_NETWORK && { network }) };
+    return {
+      time,
+      station,
+      variable,
+      value: values[i],
+      ...(network !== DEFAULT_NETWORK && { network }),
+      ...(unit && { unit }),
+    };
   });
 }

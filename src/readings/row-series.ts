@@ -5,6 +5,7 @@ import { isSelected, type Layout, type ValueColumn } from './layout/layout.js';
 import { faultOfName, plainName } from './names.js';
 import type { Source } from './source.js';
 import { splitterOf } from './split-names.js';
+import { unitIn } from './values/units.js';
 
 const UNKNOWN = -1;
 export const NOT_SELECTED = -2;
@@ -21,6 +22,7 @@ export class RowSeries {
   private catalog: readonly Series[];
   /** Keys x value columns: the place in the catalog. */
   private slots = new Int32Array(0);
+  private readonly withUnits = new Map<number, { unit: string; index: number }>();
   private firstSlot = 0;
   private readonly split: ((series: Series) => Series) | undefined;
 
@@ -28,7 +30,10 @@ export class RowSeries {
     private readonly layout: Layout,
     private readonly source: Source,
   ) {
-    this.keyColumns = [...layout.stations, layout.variable, layout.network].filter((column) => column !== undefined);
+    const units = new Set(layout.values.map(({ unitColumn }) => unitColumn));
+    this.keyColumns = [...layout.stations, layout.variable, layout.network, ...units].filter(
+      (column) => column !== undefined,
+    );
     this.keys = new KeyTable(this.keyColumns);
     this.catalog = source.builder.catalog;
     const { splitNames = 'none' } = source.settings;
@@ -55,6 +60,16 @@ export class RowSeries {
     return index;
   }
 
+  /** The same for a value whose cell states its own unit. */
+  indexWith(unit: string, cells: Cells, value: number): number {
+    const slot = this.firstSlot + value;
+    const known = this.withUnits.get(slot);
+    if (known?.unit === unit) return known.index;
+    const index = this.register({ ...this.namesOf(cells, this.layout.values[value]), unit });
+    if (index !== BADLY_NAMED) this.withUnits.set(slot, { unit, index });
+    return index;
+  }
+
   namesOf(cells: Cells, value: ValueColumn): Series {
     const { stations, variable, network } = this.layout;
     const parts = stations.map((column) => cells.text(column));
@@ -65,18 +80,19 @@ export class RowSeries {
       network: ownNetwork || (this.source.settings.network ?? DEFAULT_NETWORK),
       station: plainName(station),
       variable: plainName(stem && value.variable ? `${stem}.${value.variable}` : (stem ?? value.variable)),
+      unit: value.unitColumn === undefined ? value.unit : unitIn(cells.text(value.unitColumn)),
     };
     return this.split?.(series) ?? series;
   }
 
-  private register({ network, station, variable }: Series): number {
+  private register({ network, station, variable, unit }: Series): number {
     const { settings, builder } = this.source;
     if (variable !== '' && !isSelected(variable, settings)) return NOT_SELECTED;
     const fault =
       faultOfName(station, 'station', settings.maxNameLength) ??
       faultOfName(variable, 'variable', settings.maxNameLength) ??
       faultOfName(network, 'network', settings.maxNameLength);
-    if (fault === undefined) return builder.indexOf(network, station, variable);
+    if (fault === undefined) return builder.indexOf(network, station, variable, unit);
     this.cause = fault;
     return BADLY_NAMED;
   }
@@ -85,5 +101,6 @@ export class RowSeries {
     this.catalog = this.source.builder.catalog;
     this.keys = new KeyTable(this.keyColumns);
     this.slots = new Int32Array(0);
+    this.withUnits.clear();
   }
 }

@@ -1,13 +1,9 @@
 import type { Conventions } from './ambiguity.js';
-import { MAX_VALUE, type Series } from './batch.js';
 import type { Sample } from './layout/column.js';
 import type { ValueColumn } from './layout/layout.js';
-import { quote, quoteAll } from './quote.js';
+import { quoteAll } from './quote.js';
 import type { Source } from './source.js';
 import { NumberReader } from './values/numbers.js';
-import { converted } from './values/units.js';
-
-const MOST_UNITS = 10_000;
 
 /** The entries of `--missing` that hold for a column: the bare ones, and those after its name, as in `WSPD=99`. */
 function missingIn({ name, variable }: ValueColumn, entries: readonly string[] | undefined): string[] | undefined {
@@ -22,18 +18,17 @@ function missingIn({ name, variable }: ValueColumn, entries: readonly string[] |
 export class RowValues {
   /** Why `read` gave NaN; empty if the cell says that there is no reading. */
   cause = '';
+  /** The unit that followed the number that was read, if any. */
+  unit = '';
   /** One per value column. Columns with the same rules share theirs. */
   readonly readers: readonly NumberReader[];
-  private readonly units: Map<string, string>;
 
   constructor(
     private readonly columns: readonly ValueColumn[],
     { rows, isRecord }: Sample,
-    private readonly source: Source,
+    source: Source,
   ) {
     const { settings, understanding, notice } = source;
-    source.conventions.units ??= new Map();
-    this.units = source.conventions.units;
     const conventions: Conventions = isRecord ? { decimal: settings.decimal ?? 'point' } : source.conventions;
     const packed = columns.filter((column) => column.isPacked).map(({ name }) => name);
     if (packed.length > 0) {
@@ -61,25 +56,13 @@ export class RowValues {
     }
   }
 
-  /** The value in a cell of the `i`th value column, in the first unit that its variable came in. */
-  read(text: string, i: number, seriesOf: () => Series): number {
+  /** The value in a cell of the `i`th value column. */
+  read(text: string, i: number): number {
     const reader = this.readers[i];
     // Nines that fill a packed cell's width stand for no reading.
     const value = reader.read(this.columns[i].isPacked ? text.split(',')[0].replace(/^[+-]?9+$/, '') : text);
-    const { unit } = reader;
     this.cause = reader.cause;
-    if (!unit || Number.isNaN(value)) return value;
-
-    const { variable } = seriesOf();
-    const first = this.units.get(variable);
-    if (first === undefined && this.units.size < MOST_UNITS) {
-      this.units.set(variable, unit);
-      this.source.notice(`A unit after a number is left out, as in ${quote(text)}.`);
-    }
-    if (first === undefined || first === unit) return value;
-    const scaled = converted(value, unit, first);
-    if (Math.abs(scaled) <= MAX_VALUE) return scaled;
-    this.cause = `${quote(text)} is not in ${quote(first)}, as ${quote(variable)} was before. Convert it, or set --columns variables.`;
-    return Number.NaN;
+    this.unit = reader.unit;
+    return value;
   }
 }

@@ -62,10 +62,12 @@ export class RowDecoder {
     const { column, flags } = this.layout.values[i];
     let value = this.values.readers[i].readAt(cells.bytes, cells.starts[column], cells.ends[column]);
     if (flags.length > 0 && this.isFlagged(cells, i)) return;
-    if (Number.isNaN(value)) value = this.readText(cells, i);
+    const isText = Number.isNaN(value);
+    if (isText) value = this.readText(cells, i);
     if (Number.isNaN(value)) return;
     this.isNumeric[i] = 1;
-    const series = this.series.indexOf(cells, i);
+    const series =
+      isText && this.values.unit ? this.series.indexWith(this.values.unit, cells, i) : this.series.indexOf(cells, i);
     if (series === BADLY_NAMED) this.cause ??= this.series.cause;
     else if (series === NOT_SELECTED) return;
     else if (Number.isNaN(timeMs)) this.cause ??= this.clock.reader.cause;
@@ -75,7 +77,7 @@ export class RowDecoder {
   private readText(cells: Cells, i: number): number {
     const { column, name } = this.layout.values[i];
     if (cells.starts[column] === cells.ends[column]) return Number.NaN;
-    const value = this.values.read(cells.text(column), i, () => this.series.namesOf(cells, this.layout.values[i]));
+    const value = this.values.read(cells.text(column), i);
     if (!this.values.cause) return value;
     if (this.isNumeric[i]) {
       if (this.series.indexOf(cells, i) !== NOT_SELECTED) this.cause ??= `In ${quote(name)}, ${this.values.cause}`;

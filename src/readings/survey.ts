@@ -29,6 +29,9 @@ const WINDOWS = [
 const MOST_BINS = 300;
 const FEWEST_BINS = 12;
 const MOST_GAPS = 2 ** 16;
+const MOST_SERIES = 2048;
+/** Bins in the usual time for which a held value lasts. */
+const BINS_PER_REST = 16;
 
 export interface Suggestion {
   readonly windowMs: number;
@@ -40,6 +43,22 @@ export interface Suggestion {
 const binOf = (intervalMs: number) =>
   STEPS.find((step) => step >= 0.95 * intervalMs) ?? Math.ceil(intervalMs / DAY) * DAY;
 
+/** The first gaps between the readings of one series. */
+interface Pace {
+  readonly gapsMs: number[];
+  readonly isHeld: boolean;
+  /** Whether it has sent nothing but 0 and 1 by turns, as a switch does that reports its changes. */
+  takesTurns: boolean;
+  last: number;
+}
+
+const sum = (numbers: readonly number[]) => numbers.reduce((total, number) => total + number, 0);
+
+function intervalOf({ gapsMs, isHeld, takesTurns }: Pace): number {
+  if (!isHeld && !(takesTurns && gapsMs.length >= 4)) return Float64Array.from(gapsMs).sort()[(gapsMs.length - 1) >> 1];
+  return Math.max(1, Math.round(sum(gapsMs.map((gapMs) => gapMs ** 2)) / sum(gapsMs) / BINS_PER_REST));
+}
+
 /** Takes the measure of readings that come in order of time and share one catalog. */
 export class Survey {
   readings = 0;
@@ -48,37 +67,60 @@ export class Survey {
   firstMs = Number.NaN;
   lastMs = Number.NaN;
   private readonly lastBySeries: Float64Array;
-  /** The first gaps between successive readings of a series. */
-  private readonly gapsMs: number[] = [];
-  private settlingSpanMs: number | undefined;
+  /** By series; undefined for those that are not among the sample. */
+  private readonly paces: (Pace | undefined)[];
+  private readonly sample: Pace[];
+  private settlingSpanMs = 0;
 
-  constructor(seriesCount: number) {
+  /** `treatmentOf` says which series the user has called `held`, or `ignore`. */
+  constructor(seriesCount: number, treatmentOf: (series: number) => string | undefined = () => undefined) {
     this.lastBySeries = new Float64Array(seriesCount).fill(Number.NaN);
+    // Steps of the golden ratio fall in with no order of stations and variables.
+    const isSampled = (series: number) => ((series * 0.618_033_988_75) % 1) * seriesCount < MOST_SERIES;
+    this.paces = Array.from({ length: seriesCount }, (_, series) =>
+      isSampled(series) && treatmentOf(series) !== 'ignore'
+        ? { gapsMs: [], isHeld: treatmentOf(series) === 'held', takesTurns: true, last: Number.NaN }
+        : undefined,
+    );
+    this.sample = this.paces.filter((pace) => pace !== undefined);
   }
 
-  add({ series, timesMs }: Pick<ReadingBatch, 'series' | 'timesMs'>): void {
-    const { lastBySeries, gapsMs } = this;
+  add({ series, timesMs, values }: Omit<ReadingBatch, 'catalog'>): void {
+    const { lastBySeries, paces } = this;
+    const mostGaps = MOST_GAPS / this.sample.length;
     for (let i = 0; i < series.length; i++) {
       const gapMs = timesMs[i] - lastBySeries[series[i]];
       lastBySeries[series[i]] = timesMs[i];
       if (gapMs === 0) this.repeats++;
-      else if (gapMs > 0 && gapsMs.length < MOST_GAPS) gapsMs.push(gapMs);
+      const pace = paces[series[i]];
+      if (!pace || pace.gapsMs.length >= mostGaps) continue;
+      if (gapMs > 0) {
+        pace.gapsMs.push(gapMs);
+        pace.takesTurns &&= values[i] + pace.last === 1 && values[i] * pace.last === 0;
+      }
+      pace.last = values[i];
     }
     if (this.readings === 0) this.firstMs = timesMs[0];
     this.lastMs = timesMs[timesMs.length - 1];
     this.readings += series.length;
   }
 
-  /** The median gap between a series' readings; undefined if no series has two times. */
+  /** The usual gap between readings, which most series keep or beat; undefined if no series has two times. */
   get intervalMs(): number | undefined {
-    return Float64Array.from(this.gapsMs).sort()[(this.gapsMs.length - 1) >> 1];
+    const intervalsMs = Float64Array.from(
+      this.sample.filter(({ gapsMs }) => gapsMs.length > 0),
+      intervalOf,
+    ).sort();
+    return intervalsMs[intervalsMs.length >> 1];
   }
 
-  /** Whether later readings can no longer change the suggestion. */
+  /** Whether later readings are unlikely to change the suggestion. */
   get isSettled(): boolean {
-    if (this.gapsMs.length < MOST_GAPS) return false;
-    this.settlingSpanMs ??= 2 * MOST_BINS * binOf(this.intervalMs ?? 0);
-    return this.lastMs - this.firstMs >= this.settlingSpanMs;
+    const spanMs = this.lastMs - this.firstMs;
+    if (this.readings < 2 * MOST_GAPS || spanMs < this.settlingSpanMs) return false;
+    if (this.sample.filter(({ gapsMs }) => gapsMs.length > 0).length < 0.75 * this.sample.length) return false;
+    this.settlingSpanMs = 2 * MOST_BINS * binOf(this.intervalMs ?? 0);
+    return spanMs >= this.settlingSpanMs;
   }
 
   /** The longest round window that has at most a few hundred bins, and that the readings fill twice over if they can. */

@@ -38,6 +38,8 @@ export const SAVED_BY_LEVEL: ScaleState = {
   preset: standing('level', 'the saved clusters were formed that way'),
 };
 
+const ON_THE_CIRCLE = standing('level', 'a direction has no size');
+
 /** The scale stage. Its result depends on the arguments alone, and `previous` is left unchanged. */
 export function scaleFrame(frame: Frame, setting: Scale | 'auto', previous = UNSCALED): Scaled {
   const { stations, window } = frame;
@@ -52,10 +54,10 @@ export function scaleFrame(frame: Frame, setting: Scale | 'auto', previous = UNS
     const { variable } = view;
     const counts = observedBins(view.O, stations.length);
     const earlier = previous.choices.get(variable);
-    const choice = given ?? choose(view, counts, earlier ?? preset);
+    const choice = view.treatment === 'angle' ? ON_THE_CIRCLE : (given ?? choose(view, counts, earlier ?? preset));
     scales.set(variable, choice.scale);
     choices.set(variable, choice);
-    if (choice.reason !== earlier?.reason) decided.set(variable, choice);
+    if (choice.reason !== earlier?.reason && choice !== ON_THE_CIRCLE) decided.set(variable, choice);
     hasSwitched ||= choice.scale !== ((earlier ?? previous.preset)?.scale ?? choice.scale);
     if (choice.scale === 'level') return view;
 

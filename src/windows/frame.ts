@@ -1,3 +1,5 @@
+import type { Treatment } from './treatments/treatment.js';
+
 /**
  * One variable of a frame. `Y` and `O` are bins x stations, as one typed array per bin. Rows are never changed, and
  * overlapping frames share them while the stations stay the same, so work on a row can be cached by its identity.
@@ -12,6 +14,10 @@ export interface View {
   readonly O: readonly Uint8Array[];
   /** Set for a table of features, whose rows are no curve: neighbours on its grid have nothing to do with each other. */
   readonly unordered?: boolean;
+  /** The unit of `Y`, if the readings state one. */
+  readonly unit?: string;
+  /** How the readings became `Y`, unless they were simply averaged. An angle has two views, its cosine and its sine. */
+  readonly treatment?: Treatment;
 }
 
 /** The half-open interval `[startMs, endMs)` of a frame, and the steps of the stream it came from. */

@@ -1,7 +1,8 @@
+import { emptyRow, rearranged } from './closed-bins.js';
 import type { Frame, View } from './frame.js';
 import type { BinRow, ClosedBin } from './open-bins.js';
 import { firstWindowStartMs, floorTo, type WindowSpec } from './spec.js';
-import { gatherInto, positionsIn, sameStations } from './stations.js';
+import { sameStations } from './stations.js';
 
 export interface FramerState {
   readonly lastEndMs: number;
@@ -48,11 +49,24 @@ export class Framer {
     return { lastEndMs: this.#lastEndMs, bins: [...this.#bins] };
   }
 
-  /** Adds a bin, in place of an earlier version of it. */
+  get bins(): readonly ClosedBin[] {
+    return this.#bins;
+  }
+
+  get hasCut(): boolean {
+    return this.#lastEndMs > -Infinity;
+  }
+
+  /** Whether {@link frames} would give one. */
+  isDue(endByMs: number, throughMs = Infinity): boolean {
+    return this.#bins.length > 0 && this.#lastEndMs <= throughMs && this.nextStartMs + this.#spec.windowMs <= endByMs;
+  }
+
+  /** Adds a bin, in place of an earlier version of it. One without rows only removes that. */
   add(bin: ClosedBin): void {
     if (bin.index * this.#spec.binMs < this.neededFromMs) return;
     const at = this.#bins.findLastIndex(({ index }) => index < bin.index) + 1;
-    this.#bins.splice(at, this.#bins[at]?.index === bin.index ? 1 : 0, bin);
+    this.#bins.splice(at, this.#bins[at]?.index === bin.index ? 1 : 0, ...(bin.rows.size > 0 ? [bin] : []));
   }
 
   /** False if {@link frames} is sure to give nothing, whatever bins are added. */
@@ -63,9 +77,8 @@ export class Framer {
   /** The frames not yet cut that end by `endByMs`, stopping after the first that holds `throughMs`. */
   *frames(endByMs: number, throughMs = Infinity): Generator<Frame> {
     const { windowMs, binMs } = this.#spec;
-    while (this.#bins.length > 0 && this.#lastEndMs <= throughMs) {
+    while (this.isDue(endByMs, throughMs)) {
       const startMs = this.nextStartMs;
-      if (startMs + windowMs > endByMs) return;
       const frame = this.#cut(startMs);
       this.#lastEndMs = startMs + windowMs;
       this.#bins = this.#bins.filter(({ index }) => index * binMs >= this.neededFromMs);
@@ -98,10 +111,6 @@ export class Framer {
   }
 }
 
-function emptyRow(stations: number): BinRow {
-  return { Y: new Float32Array(stations), O: new Uint8Array(stations) };
-}
-
 function byLayout(bins: readonly ClosedBin[]): Map<readonly string[], Uint8Array[]> {
   const masks = new Map<readonly string[], Uint8Array[]>();
   for (const { stations, rows } of bins) {
@@ -115,19 +124,4 @@ function byLayout(bins: readonly ClosedBin[]): Map<readonly string[], Uint8Array
 function stationsHeard(bins: readonly ClosedBin[]): readonly string[] {
   const lists = [...byLayout(bins)].map(([stations, masks]) => stations.filter((_, j) => masks.some((O) => O[j])));
   return lists.every((list) => sameStations(list, lists[0])) ? lists[0] : [...new Set(lists.flat())].sort();
-}
-
-/** The same bins with `stations` as their columns. Rows that already have those columns are kept as they are. */
-function rearranged(bins: readonly ClosedBin[], stations: readonly string[]): ClosedBin[] {
-  const layouts = [...new Set(bins.map((bin) => bin.stations))].filter((from) => !sameStations(from, stations));
-  const moves = new Map(layouts.map((from) => [from, positionsIn(from, stations)]));
-  return bins.map((bin) => {
-    const positions = moves.get(bin.stations);
-    if (!positions) return bin.stations === stations ? bin : { ...bin, stations };
-    const move = ({ Y, O }: BinRow) => {
-      const row = emptyRow(stations.length);
-      return { Y: gatherInto(row.Y, Y, positions), O: gatherInto(row.O, O, positions) };
-    };
-    return { ...bin, stations, rows: new Map([...bin.rows].map(([variable, row]) => [variable, move(row)])) };
-  });
 }

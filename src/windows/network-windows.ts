@@ -1,12 +1,12 @@
 import type { Series } from '../readings/batch.js';
 import { type ClockState, EventClock } from './event-clock.js';
-import type { Frame } from './frame.js';
 import { type BinsState, type Channel, type Closed, NetworkBins } from './network-bins.js';
 import { type HeldReading, Quarantine } from './quarantine.js';
 import type { Limits } from './settings.js';
 import { floorTo, reachMs, type WindowSpec } from './spec.js';
+import type { OnNotice, Subject } from './treatments/treater.js';
 
-/** A reading that no window will hold: it came after the grace, its time was never confirmed, or it broke a limit. */
+/** A reading that no window will hold: it came too late, its time was never confirmed, or it broke a limit. */
 export interface Drop extends Series {
   readonly reason: 'late' | 'future' | keyof Limits;
   readonly timeMs: number;
@@ -17,6 +17,7 @@ export interface WindowOptions {
   readonly spec: WindowSpec;
   readonly limits: Limits;
   onDrop(drop: Drop): void;
+  onNotice?: OnNotice;
 }
 
 export interface NetworkState extends BinsState {
@@ -37,12 +38,16 @@ export class NetworkWindows {
     this.#options = options;
     this.#clock = new EventClock(options.spec, state?.clock);
     this.#quarantine = new Quarantine(options.spec, state?.held);
-    this.#bins = new NetworkBins(network, options.spec, options.limits, state);
+    this.#bins = new NetworkBins(network, options.spec, options.limits, state, options.onNotice);
   }
 
   /** Bins before this are closed. It trails the clock by the grace. */
   get watermarkMs(): number {
     return this.#bins.watermarkMs;
+  }
+
+  get subjects(): ReadonlyMap<string, Subject> {
+    return this.#bins.treater.subjects;
   }
 
   snapshot(): NetworkState {
@@ -79,7 +84,7 @@ export class NetworkWindows {
   }
 
   /** For a network that has fallen silent: cuts the windows up to its clock that are over by the wall clock too. */
-  *closeIdle(nowMs: number): Generator<Frame> {
+  *closeIdle(nowMs: number): Generator<Closed> {
     const resortMs = this.#quarantine.lastResortMs(this.#clock.timeMs);
     if (resortMs !== undefined && resortMs <= nowMs) this.#jumpTo(resortMs);
     yield* this.#bins.idleFrames(this.#clock.timeMs, nowMs);
@@ -96,11 +101,11 @@ export class NetworkWindows {
   #bin(channel: Channel, timeMs: number, value: number): void {
     const broken = this.#bins.admit(channel);
     if (broken) this.#drop(broken, channel, timeMs, value);
-    else this.#bins.open.add(channel.slot, Math.floor(timeMs / this.#options.spec.binMs), value, 1);
+    else this.#bins.add(channel, timeMs, value);
   }
 
-  #hold({ station, variable }: Channel, timeMs: number, value: number): void {
-    const reading = { station, variable, timeMs, value, arrivalMs: this.#clock.timeMs };
+  #hold({ station, variable, unit }: Channel, timeMs: number, value: number): void {
+    const reading = { station, variable, unit, timeMs, value, arrivalMs: this.#clock.timeMs };
     if (!this.#quarantine.hold(reading)) this.#drop('future', reading, timeMs, value);
     const agreedMs = this.#quarantine.agreedTimeMs(reading, this.#bins.open.roster.stationCount);
     if (agreedMs !== undefined) this.#jumpTo(agreedMs);
@@ -115,9 +120,9 @@ export class NetworkWindows {
   #release(): void {
     if (this.#quarantine.isEmpty) return;
     const nearMs = this.#clock.timeMs + reachMs(this.#options.spec);
-    for (const { station, variable, timeMs, value } of this.#quarantine.take((held) => held.timeMs <= nearMs)) {
+    for (const { station, variable, unit, timeMs, value } of this.#quarantine.take((held) => held.timeMs <= nearMs)) {
       this.#clock.observe(station, timeMs);
-      this.#bin({ station, variable, slot: -1 }, timeMs, value);
+      this.#bin({ station, variable, unit, slot: -1 }, timeMs, value);
     }
   }
 

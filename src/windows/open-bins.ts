@@ -1,5 +1,6 @@
 import { addExactly } from './exact-sum.js';
 import { Roster, type SeriesName } from './roster.js';
+import { CELL, COUNT, MARK, mergeMark, SUM, type Trace } from './treatments/marks.js';
 
 /** Per slot of the roster. Sums and counts merge, so memory does not depend on the rate of readings. */
 export interface Sums {
@@ -7,21 +8,37 @@ export interface Sums {
   /** What rounding took from each sum. */
   readonly errors: Float64Array;
   readonly counts: Uint32Array;
+  /** Only in bins with a series that is traced. */
+  marks?: Float64Array;
 }
 
 /** One bin of one variable: a row of `Y` and of `O`. */
 export interface BinRow {
   readonly Y: Float32Array;
   readonly O: Uint8Array;
+  /** How many readings each mean rests on, where late ones may join and some rest on several. */
+  readonly N?: Uint16Array;
 }
 
-/** The means of one bin, which starts at `index` bin lengths after the epoch. Never changed. */
+/** The values of one bin, which starts at `index` bin lengths after the epoch. Never changed, but it may be replaced. */
 export interface ClosedBin {
   readonly index: number;
   /** Sorted by name. Some may have no reading in this bin. */
   readonly stations: readonly string[];
   /** Only the variables that have a reading. */
   readonly rows: ReadonlyMap<string, BinRow>;
+  /** How often it has been replaced by one with other values. */
+  readonly revision?: number;
+}
+
+export const MOST_COUNTED = 0xffff;
+
+/** What is made of a variable when a bin closes: a row of means, a trace, both or neither. */
+export type Wanted = (variable: string) => { readonly row: boolean; readonly trace: boolean };
+
+export interface Contents {
+  readonly bin: ClosedBin;
+  readonly traces: ReadonlyMap<string, Trace>;
 }
 
 export interface OpenBinsState {
@@ -61,34 +78,39 @@ export class OpenBins {
     this.#recent.counts[slot] += count;
   }
 
+  /** Must come before the readings that it stands for are added. */
+  mark(slot: number, index: number, mark: Float64Array, isAngular: boolean): void {
+    if (index !== this.#recentIndex || slot >= this.#recent.sums.length) this.#turnTo(index, slot);
+    const bin = this.#recent;
+    bin.marks ??= new Float64Array(MARK * bin.sums.length);
+    mergeMark(bin.marks, MARK * slot, bin.counts[slot], mark, isAngular);
+  }
+
   /** The open bins before `end`, ascending. */
   indicesBefore(end: number): number[] {
     return [...this.#bins.keys()].filter((index) => index < end).sort((a, b) => a - b);
   }
 
-  /** The means so far of an open bin. */
-  peek(index: number): ClosedBin {
-    const { sums, errors, counts } = this.#bins.get(index) ?? emptySums(0);
+  /** What an open bin holds so far. With `keepsCounts`, its means can later take more readings. */
+  peek(index: number, wanted: Wanted, keepsCounts = false): Contents {
+    const sums = this.#bins.get(index) ?? emptySums(0);
     const { stations, slots } = this.roster.layout;
-    const rows = new Map<string, BinRow>();
+    const [rows, traces] = [new Map<string, BinRow>(), new Map<string, Trace>()];
     for (const [variable, slotOf] of slots) {
-      const row = { Y: new Float32Array(stations.length), O: new Uint8Array(stations.length) };
-      for (let j = 0; j < slotOf.length; j++) {
-        const slot = slotOf[j];
-        if (slot < 0 || slot >= counts.length || counts[slot] === 0) continue;
-        row.Y[j] = (sums[slot] + errors[slot]) / counts[slot];
-        row.O[j] = 1;
-      }
-      if (row.O.includes(1)) rows.set(variable, row);
+      const row = wanted(variable).row ? meansOf(sums, slotOf, keepsCounts) : undefined;
+      if (row?.O.includes(1)) rows.set(variable, row);
+      const trace = wanted(variable).trace && traceOf(sums, slotOf, stations);
+      if (trace && trace.stations.length > 0) traces.set(variable, trace);
     }
-    return { index, stations, rows };
+    return { bin: { index, stations, rows }, traces };
   }
 
-  close(index: number): ClosedBin {
-    const closed = this.peek(index);
+  close(index: number, wanted: Wanted, keepsCounts: boolean): Contents {
+    const closed = this.peek(index, wanted, keepsCounts);
     const { counts } = this.#bins.get(index) ?? emptySums(0);
     while (this.#lastBins.length < this.roster.series.length) this.#lastBins.push(-Infinity);
-    for (let slot = 0; slot < counts.length; slot++) if (counts[slot] > 0) this.#lastBins[slot] = index;
+    for (let slot = 0; slot < counts.length; slot++)
+      if (counts[slot] > 0 && index > this.#lastBins[slot]) this.#lastBins[slot] = index;
     this.#bins.delete(index);
     this.#recentIndex = Number.NaN;
     return closed;
@@ -102,11 +124,13 @@ export class OpenBins {
     const kept = [...this.roster.series.keys()].filter(isHeard);
     this.roster = new Roster(kept.map((slot) => this.roster.series[slot]));
     this.#lastBins = kept.map((slot) => this.#lastBins[slot] ?? -Infinity);
-    for (const [key, { sums, errors, counts }] of this.#bins) {
+    for (const [key, { sums, errors, counts, marks }] of this.#bins) {
+      const markAt = (at: number) => marks?.[MARK * kept[Math.floor(at / MARK)] + (at % MARK)] ?? 0;
       this.#bins.set(key, {
         sums: Float64Array.from(kept, (slot) => sums[slot] ?? 0),
         errors: Float64Array.from(kept, (slot) => errors[slot] ?? 0),
         counts: Uint32Array.from(kept, (slot) => counts[slot] ?? 0),
+        ...(marks && { marks: Float64Array.from({ length: MARK * kept.length }, (_, at) => markAt(at)) }),
       });
     }
     this.#recentIndex = Number.NaN;
@@ -119,6 +143,10 @@ export class OpenBins {
       larger.sums.set(bin?.sums ?? []);
       larger.errors.set(bin?.errors ?? []);
       larger.counts.set(bin?.counts ?? []);
+      if (bin?.marks) {
+        larger.marks = new Float64Array(MARK * larger.sums.length);
+        larger.marks.set(bin.marks);
+      }
       bin = larger;
       this.#bins.set(index, bin);
     }
@@ -129,4 +157,33 @@ export class OpenBins {
 
 function emptySums(slots: number): Sums {
   return { sums: new Float64Array(slots), errors: new Float64Array(slots), counts: new Uint32Array(slots) };
+}
+
+function meansOf({ sums, errors, counts }: Sums, slotOf: Int32Array, keepsCounts: boolean): BinRow {
+  const row = { Y: new Float32Array(slotOf.length), O: new Uint8Array(slotOf.length) };
+  let hasSeveral = false;
+  for (let j = 0; j < slotOf.length; j++) {
+    const slot = slotOf[j];
+    if (slot < 0 || slot >= counts.length || counts[slot] === 0) continue;
+    row.Y[j] = (sums[slot] + errors[slot]) / counts[slot];
+    row.O[j] = 1;
+    if (counts[slot] > 1) hasSeveral = true;
+  }
+  if (!hasSeveral || !keepsCounts) return row;
+  const N = new Uint16Array(slotOf.length);
+  for (let j = 0; j < slotOf.length; j++) if (row.O[j]) N[j] = Math.min(MOST_COUNTED, counts[slotOf[j]]);
+  return { ...row, N };
+}
+
+function traceOf({ sums, errors, counts, marks }: Sums, slotOf: Int32Array, all: readonly string[]): Trace {
+  const isHeard = (slot: number) => slot >= 0 && counts[slot] > 0;
+  const slots = slotOf.filter(isHeard);
+  const cells = new Float64Array(CELL * slots.length);
+  for (let j = 0; j < slots.length; j++) {
+    const slot = slots[j];
+    for (let i = 0; i < MARK; i++) cells[CELL * j + i] = marks?.[MARK * slot + i] ?? 0;
+    cells[CELL * j + SUM] = sums[slot] + errors[slot];
+    cells[CELL * j + COUNT] = counts[slot];
+  }
+  return { stations: slots.length === all.length ? all : all.filter((_, j) => isHeard(slotOf[j])), cells };
 }

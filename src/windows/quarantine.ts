@@ -4,6 +4,7 @@ import { reachMs, type WindowSpec } from './spec.js';
 export interface HeldReading {
   readonly station: string;
   readonly variable: string;
+  readonly unit?: string;
   readonly timeMs: number;
   readonly value: number;
   /** The network's clock when it arrived. */

@@ -23,6 +23,10 @@ export class Roster {
     return this.#slots.size;
   }
 
+  hasVariable(variable: string): boolean {
+    return this.#variables.has(variable);
+  }
+
   /** The limit, if any, that a window of `bins` bins would break by holding this series too. */
   brokenLimit(station: string, variable: string, bins: number, limits: Limits): keyof Limits | undefined {
     if (this.#slots.get(station)?.has(variable)) return undefined;

@@ -1,5 +1,7 @@
+import type { InputSettings } from '../readings/settings.js';
 import { duration, integer, type Settings } from '../setting.js';
 import { checkWindowSpec, type WindowSpec } from './spec.js';
+import { treatSettings } from './treatments/treatment.js';
 
 export const limitSettings = {
   maxStations: integer(1).default(1_000_000).describe('most stations in one network'),
@@ -13,13 +15,20 @@ export const windowSettings = {
   window: duration().optional().describe('length of a window (default: from the files, else 7d)'),
   hop: duration().optional().describe('time between windows (default: from the files, else 1d)'),
   bin: duration().optional().describe('readings are averaged over this long (default: from the files, else 1h)'),
-  grace: duration().optional().describe('how late a reading may arrive (default: one bin)'),
+  grace: duration()
+    .optional()
+    .describe('how late a reading may arrive (default: while a window that holds it is open)'),
   idle: duration().prefault('5s').describe('close the due windows of a live network after this much silence; 0 never'),
+  ...treatSettings,
   ...limitSettings,
 };
 export type WindowSettings = Settings<typeof windowSettings>;
 
-type Lengths = Omit<WindowSpec, 'graceMs'>;
+/** What a spec is made from. Variables that the input's settings pick by name are never left out as housekeeping. */
+export type SpecSettings = Pick<WindowSettings, 'window' | 'hop' | 'bin' | 'grace' | 'treat' | 'maxHold'> &
+  Pick<InputSettings, 'variables' | 'valueColumn'>;
+
+type Lengths = Pick<WindowSpec, 'windowMs' | 'hopMs' | 'binMs'>;
 const HOUR_MS = 3_600_000;
 const USUAL: Lengths = { windowMs: 168 * HOUR_MS, hopMs: 24 * HOUR_MS, binMs: HOUR_MS };
 /** Seconds that people cut time by. */
@@ -31,7 +40,7 @@ const FEWEST_BINS = 12;
 
 /** Completes the lengths that were given with suggested ones, bent as little as it takes to fit. */
 export function windowSpecOf(
-  { window, hop, bin, grace }: Pick<WindowSettings, 'window' | 'hop' | 'bin' | 'grace'>,
+  { window, hop, bin, grace, treat, maxHold, variables = [], valueColumn = [] }: SpecSettings,
   suggested: Lengths = USUAL,
 ): WindowSpec {
   const fits = (stepMs: number) =>
@@ -42,5 +51,6 @@ export function windowSpecOf(
   const windowMs = window ?? inBins(Math.max(suggested.windowMs, hop ?? 0, FEWEST_BINS * binMs));
   const shorterHopMs = ROUND_STEPS_MS.find((step) => step <= windowMs / 4 && step % binMs === 0) ?? binMs;
   const hopMs = hop ?? (suggested.hopMs < windowMs ? inBins(suggested.hopMs) : shorterHopMs);
-  return checkWindowSpec({ windowMs, hopMs, binMs, graceMs: grace ?? binMs });
+  const treating = { treat, maxHold, picked: [...variables, ...valueColumn] };
+  return checkWindowSpec({ windowMs, hopMs, binMs, graceMs: grace ?? binMs, takesLate: grace === undefined, treating });
 }

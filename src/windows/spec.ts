@@ -1,5 +1,6 @@
 import { formatDuration } from '../duration.js';
 import { InputError } from '../errors.js';
+import type { Treating } from './treatments/treatment.js';
 
 /**
  * How time is cut. Windows are half-open and start at multiples of the hop since the epoch: with a window of 7 days and
@@ -9,8 +10,11 @@ export interface WindowSpec {
   readonly windowMs: number;
   readonly hopMs: number;
   readonly binMs: number;
-  /** How long after a bin's end, by the network's clock, its readings still count. */
+  /** How long after its end, by the network's clock, a bin closes. */
   readonly graceMs: number;
+  /** Whether a reading whose bin has closed still counts in the windows that have not. */
+  readonly takesLate?: boolean;
+  readonly treating?: Treating;
 }
 
 const MAX_BINS = 100_000;
@@ -37,6 +41,11 @@ export const floorTo = (timeMs: number, stepMs: number) => Math.floor(timeMs / s
 /** The start of the earliest window that holds `timeMs`. */
 export function firstWindowStartMs({ windowMs, hopMs }: WindowSpec, timeMs: number): number {
   return floorTo(timeMs - windowMs, hopMs) + hopMs;
+}
+
+/** Readings before this are late, once the bins before `watermarkMs` have closed. */
+export function lateBeforeMs(spec: WindowSpec, watermarkMs: number): number {
+  return spec.takesLate ? firstWindowStartMs(spec, watermarkMs) : watermarkMs;
 }
 
 /** How far ahead of the network's clock a reading may be before it is doubted. */

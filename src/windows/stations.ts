@@ -14,7 +14,11 @@ export function sameStations(a: readonly string[], b: readonly string[]): boolea
 }
 
 /** Copies the entries of `row` at `positions` into `target`, leaving zero where a position is -1. */
-export function gatherInto<Row extends Float32Array | Uint8Array>(target: Row, row: Row, positions: Int32Array): Row {
+export function gatherInto<Row extends Float32Array | Uint8Array | Uint16Array>(
+  target: Row,
+  row: Row,
+  positions: Int32Array,
+): Row {
   for (let j = 0; j < positions.length; j++) if (positions[j] >= 0) target[j] = row[positions[j]];
   return target;
 }

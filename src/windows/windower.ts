@@ -1,7 +1,7 @@
 import type { ReadingBatch, Series } from '../readings/batch.js';
-import type { Frame } from './frame.js';
 import type { Channel, Closed } from './network-bins.js';
 import { type NetworkState, NetworkWindows, type WindowOptions } from './network-windows.js';
+import type { Treatment } from './treatments/treatment.js';
 
 interface Network {
   readonly windows: NetworkWindows;
@@ -32,6 +32,11 @@ export class Windower {
     return new Map([...this.#networks].map(([name, { windows }]) => [name, windows.watermarkMs]));
   }
 
+  /** Undefined until it is decided. */
+  treatmentOf({ network, variable }: Omit<Series, 'station'>): Treatment | undefined {
+    return this.#networks.get(network)?.windows.subjects.get(variable)?.treatment;
+  }
+
   /** Returns a test of whether the readings taken until now have left every window that is still to come. */
   hold(): () => boolean {
     const holds = [...this.#networks.values()].map(({ windows }) => windows.hold());
@@ -49,7 +54,7 @@ export class Windower {
   }
 
   /** Counts `waitedMs` of silence for every network, and closes the due windows of those silent for `idleMs`. */
-  *wait(waitedMs: number, idleMs: number, nowMs: number): Generator<Frame> {
+  *wait(waitedMs: number, idleMs: number, nowMs: number): Generator<Closed> {
     for (const network of this.#networks.values()) {
       network.silentMs += waitedMs;
       if (network.silentMs < idleMs) continue;
@@ -78,10 +83,23 @@ export class Windower {
     return series.length;
   }
 
-  #route({ network: name, station, variable }: Series): Route | undefined {
+  #route({ network: name, station, variable, unit }: Series): Route | undefined {
     const hasRoom = this.#networks.size < this.#options.limits.maxNetworks;
     const network = this.#networks.get(name) ?? (hasRoom ? this.#open(name) : undefined);
-    return network && { network, station, variable, roster: undefined, slot: -1 };
+    const unset = undefined;
+    return (
+      network && {
+        network,
+        station,
+        variable,
+        unit,
+        roster: unset,
+        slot: -1,
+        subject: unset,
+        conversion: unset,
+        tap: unset,
+      }
+    );
   }
 
   #open(name: string, state?: NetworkState): Network {

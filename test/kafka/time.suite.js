@@ -36,6 +36,46 @@ export function time(shared) {
     ]);
   });
 
+  it('keeps treatments and counts late uploads through a change of instance', async () => {
+    const site = await openSite(shared.broker, { partitions: 1 });
+    const flags = ['--window', '1d', '--hop', '6h', '--bin', '1h', '--clusters', '2', '--treat', 'mode=held'];
+    const totals = [0, 0, 0, 0, 0, 0];
+    const hours = Array.from({ length: 57 }, (_, hour) =>
+      [...totals.keys()].flatMap((j) => {
+        const reading = (variable, value, unit) => ({
+          time: new Date(Date.UTC(2024, 2, 4, hour)),
+          station: `s${j}`,
+          variable,
+          value,
+          unit,
+        });
+        totals[j] += 1 + ((hour + 12 * (j % 2)) % 24) + ((hour * j) % 3);
+        const energy = j === 5 ? reading('energy', 1000 * totals[j], 'Wh') : reading('energy', totals[j], 'kWh');
+        return hour % 8 === 0 ? [energy, reading('mode', (hour / 8 + (j % 2)) % 3)] : [energy];
+      }),
+    );
+    // One station's hours 30 to 33 come at hour 35, after their bins have closed.
+    const late = hours.slice(30, 34).flatMap((readings) => readings.filter(({ station }) => station === 's3'));
+    const punctual = (from, to) =>
+      hours
+        .slice(from, to)
+        .flat()
+        .filter((reading) => !late.includes(reading));
+    const isDue = ({ windowEnd }) => windowEnd <= '2024-03-06T06:00:00Z';
+    const expected = (await recordsFromFile(hours.flat(), flags)).filter(isDue);
+
+    await site.send(punctual(0, 36).map(messageOf));
+    const start = () => site.embed([...flags, '--kafka-partitions', '1', '--idle', '0']);
+    const first = await start();
+    const [letters, ...outputs] = await site.watch(['dead-letters', ...OUTPUTS]);
+    await waitFor(() => expect(outputs.at(-1)).toHaveLength(2));
+    await first.stop();
+    await site.send([...late, ...punctual(36, 57)].map(messageOf));
+    await start();
+    await expectRecords(outputs, expected);
+    expect(letters).toEqual([]);
+  });
+
   it('publishes windows that lie in the future, which Kafka would refuse as timestamps', async () => {
     const site = await openSite(shared.broker, { partitions: 1 });
     const readings = simulate(26, { startMs: Date.UTC(2200, 0, 1) }).flat();

@@ -155,6 +155,18 @@ describeGiven(chromiumPath, 'Chromium (on the PATH, or set CHROMIUM)', 'the page
     await sees(page, '24 stations in 3 clusters');
   });
 
+  it('shows the unit of a variable', async () => {
+    const spec = { windowMs: DAY, hopMs: DAY, binMs: HOUR, graceMs: HOUR };
+    const [frame] = simulate({ stations: 12, variables: 1 }, 1, spec).frames;
+    const views = frame.views.map((view) => ({ ...view, unit: 'µg/m³' }));
+    const server = await serve();
+    server.publish(...(await clusterAll([{ ...frame, views }], { clusters: 3, method: 'kmeans', scale: 'level' })));
+    const page = await open(server.url);
+    await sees(page, 'µg/m³');
+    await page.getByRole('link', { name: frame.stations[0] }).first().click();
+    await sees(page.getByRole('dialog'), 'µg/m³');
+  });
+
   it('stays small at 10,000 stations, and still finds each', async () => {
     const spec = { windowMs: DAY, hopMs: DAY, binMs: HOUR, graceMs: HOUR };
     const { network, frames } = simulate({ stations: 10_000, variables: 1 }, 1, spec);

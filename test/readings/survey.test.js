@@ -6,12 +6,27 @@ function suggestionFor(interval, span) {
   const length = parseDuration(span) / parseDuration(interval);
   const survey = new Survey(1);
   survey.add({
+    values: new Float64Array(length),
     series: new Uint32Array(length),
     timesMs: Float64Array.from({ length }, (_, i) => i * parseDuration(interval)),
   });
   const suggestion = survey.suggest();
   return suggestion && Object.values(suggestion).map(formatDuration).join(' ');
 }
+
+it('suggests the bin that suits most stations, although a few send most readings', () => {
+  const everyMinutes = [1, 1, 60, 60, 360];
+  const due = Array.from({ length: 9000 }, (_, minute) =>
+    everyMinutes.flatMap((every, j) => (minute % every ? [] : [[j, minute]])),
+  ).flat();
+  const survey = new Survey(everyMinutes.length);
+  survey.add({
+    series: due.map(([j]) => j),
+    timesMs: due.map(([, minute]) => minute * 60_000),
+    values: due.map(() => 2),
+  });
+  expect(formatDuration(survey.suggest().binMs)).toBe('1h');
+});
 
 it.each([
   ['1h', '365d', '7d 1d 1h'],

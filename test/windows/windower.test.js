@@ -173,7 +173,8 @@ describe('a station on its own', () => {
 });
 
 describe('a quiet stream', () => {
-  const wait = ({ windower }, waitedMs, nowHour) => [...windower.wait(waitedMs, 1000, T0 + nowHour * HOUR)];
+  const wait = ({ windower }, waitedMs, nowHour) =>
+    [...windower.wait(waitedMs, 1000, T0 + nowHour * HOUR)].filter(isFrame);
 
   it('closes its last window after the idle time, but not before that window is over', () => {
     const stream = live();

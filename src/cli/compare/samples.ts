@@ -57,7 +57,12 @@ async function fromReadings(config: CompareConfig, hooks: InputHooks): Promise<S
   const onDrop = (drop: Drop) => {
     if (drop.reason !== 'late' && drop.reason !== 'future') throw new InputError(describeDrop(drop));
   };
-  const windower = new Windower({ spec: await chooseSpec(input, config, hooks.onNotice), limits: config, onDrop });
+  const windower = new Windower({
+    spec: await chooseSpec(input, config, hooks.onNotice),
+    limits: config,
+    onDrop,
+    onNotice: hooks.onNotice,
+  });
   const random = seededRandom('windows', config.seed);
   const frames: Frame[] = [];
   let seen = 0;

@@ -7,6 +7,7 @@ import { quote, quoteAll } from '../../readings/quote.js';
 import type { Codes } from '../../readings/review/tally.js';
 import type { InputSettings } from '../../readings/settings.js';
 import { type Suggestion, Survey } from '../../readings/survey.js';
+import type { Treatment } from '../../windows/treatments/treatment.js';
 import type { InputHooks } from './decode.js';
 import type { InputFile } from './file.js';
 import { HeldReports } from './held-reports.js';
@@ -15,6 +16,9 @@ import { type Revision, review, reviewDates } from './review.js';
 import { type Block, emptyBlock, partOf } from './spool.js';
 
 export type { FileReport };
+
+/** What the user has said that a variable is. */
+export type TreatmentOf = (variable: string) => Treatment | undefined;
 
 /** Decoding is this share of the progress; the rest is handing the readings on. */
 const DECODING_SHARE = 0.4;
@@ -73,9 +77,9 @@ export class FileSet {
     }
   }
 
-  async suggest(): Promise<Suggestion | undefined> {
+  async suggest(treatmentOf?: TreatmentOf): Promise<Suggestion | undefined> {
     await this.load();
-    const survey = new Survey(this.catalog.length);
+    const survey = new Survey(this.catalog.length, (series) => treatmentOf?.(this.catalog[series].variable));
     for (const block of this.pass.sorter.blocks()) {
       survey.add(block);
       if (survey.isSettled) break;

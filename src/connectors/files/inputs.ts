@@ -5,7 +5,7 @@ import { completeSettings, type InputSettings } from '../../readings/settings.js
 import type { Suggestion } from '../../readings/survey.js';
 import { decodeFile, type InputHooks } from './decode.js';
 import { type InputFile, STANDARD_INPUT } from './file.js';
-import { FileSet, nothingUsable } from './file-set.js';
+import { FileSet, nothingUsable, type TreatmentOf } from './file-set.js';
 import { resolveFiles } from './resolve.js';
 
 export type { InputHooks };
@@ -17,7 +17,7 @@ export interface Input {
   /** From 0 to 1, where the size of the input is known. */
   progress(): number | undefined;
   /** A window, hop and bin that suit the files. Ask before iterating. */
-  suggest(): Promise<Suggestion | undefined>;
+  suggest(treatmentOf?: TreatmentOf): Promise<Suggestion | undefined>;
 }
 
 async function* liveBatches(file: InputFile, settings: InputSettings, hooks: InputHooks): AsyncGenerator<ReadingBatch> {
@@ -61,5 +61,10 @@ export async function openInputs(
     );
   }
   const set = new FileSet(files, settings, hooks);
-  return { batches: set.batches(), finite: true, progress: () => set.progress(), suggest: () => set.suggest() };
+  return {
+    batches: set.batches(),
+    finite: true,
+    progress: () => set.progress(),
+    suggest: (treatmentOf) => set.suggest(treatmentOf),
+  };
 }

@@ -1,8 +1,14 @@
 import { formatDuration } from '../../duration.js';
-import type { ReadingBatch } from '../../readings/batch.js';
+import type { ReadingBatch, Series } from '../../readings/batch.js';
 import { isoTime } from '../../readings/collect.js';
+import { inOneUnit } from '../../readings/in-one-unit.js';
+import { once } from '../../readings/notices.js';
 import { completeSettings, type InputSettings } from '../../readings/settings.js';
 import { Survey } from '../../readings/survey.js';
+import { unitInName } from '../../readings/values/units.js';
+import { windowSpecOf } from '../../windows/settings.js';
+import { Rehearsal } from '../../windows/treatments/rehearsal.js';
+import { givenTreatment, type Treating, type Treatment } from '../../windows/treatments/treatment.js';
 import { type FileReport, FileSet } from './file-set.js';
 import { resolveFiles } from './resolve.js';
 
@@ -10,6 +16,10 @@ const MOST_CAUSES = 50;
 
 export interface VariableSummary {
   readonly variable: string;
+  /** As the readings or the heading state it. */
+  readonly unit: string | null;
+  /** What a run with the suggested window takes its readings for. */
+  treatment: Treatment;
   stations: number;
   readings: number;
   min: number;
@@ -47,25 +57,35 @@ export interface Inspection {
 
 class VariableTally {
   readonly byName = new Map<string, VariableSummary>();
+  /** The distinct series, which a change of unit does not add to. */
+  readonly series = new Map<string, Series>();
   private readonly bySeries: VariableSummary[] = [];
 
-  constructor(readonly catalog: ReadingBatch['catalog']) {}
-
-  add({ series, values }: ReadingBatch): void {
+  add({ catalog, series, values }: ReadingBatch): void {
     for (let i = 0; i < series.length; i++) {
-      const summary = this.bySeries[series[i]] ?? this.start(series[i]);
+      const summary = this.bySeries[series[i]] ?? this.start(series[i], catalog[series[i]]);
       summary.readings++;
       summary.min = Math.min(summary.min, values[i]);
       summary.max = Math.max(summary.max, values[i]);
     }
   }
 
-  private start(series: number): VariableSummary {
-    const { variable } = this.catalog[series];
-    const summary = this.byName.get(variable) ?? { variable, stations: 0, readings: 0, min: Infinity, max: -Infinity };
+  private start(index: number, series: Series): VariableSummary {
+    const { network, station, variable, unit = unitInName(variable) } = series;
+    const summary = this.byName.get(variable) ?? {
+      variable,
+      unit: unit ?? null,
+      treatment: 'level',
+      stations: 0,
+      readings: 0,
+      min: Infinity,
+      max: -Infinity,
+    };
+    const key = JSON.stringify([network, station, variable]);
+    if (!this.series.has(key)) summary.stations++;
+    this.series.set(key, series);
     this.byName.set(variable, summary);
-    this.bySeries[series] = summary;
-    summary.stations++;
+    this.bySeries[index] = summary;
     return summary;
   }
 }
@@ -77,10 +97,13 @@ function missingShare({ intervalMs, firstMs, lastMs, readings, repeats }: Survey
 }
 
 /** Reads `[VARIABLE=]FILE` arguments to their end, as a run would. */
-export async function inspectFiles(inputs: readonly string[], given: Partial<InputSettings>): Promise<Inspection> {
+export async function inspectFiles(
+  inputs: readonly string[],
+  given: Partial<InputSettings> & Treating,
+): Promise<Inspection> {
   const settings = completeSettings(given);
   const notices: string[] = [];
-  const onNotice = (message: string) => notices.push(message);
+  const onNotice = (message: string) => void notices.push(message);
   const skipped = new Map<string, Skipped>();
   const set = new FileSet(await resolveFiles(inputs, settings, onNotice), settings, {
     onNotice,
@@ -92,13 +115,26 @@ export async function inspectFiles(inputs: readonly string[], given: Partial<Inp
       entry.lines++;
     },
   });
-  const suggestion = await set.suggest();
+  const tellOnce = once(onNotice);
+  const tell = (message: string) => tellOnce(message);
+  const treatmentOf = (variable: string) => givenTreatment(variable, given);
+  const suggestion = await set.suggest(treatmentOf);
   const { catalog } = set;
   const survey = new Survey(catalog.length);
-  const tally = new VariableTally(catalog);
-  for await (const batch of set.batches()) {
+  const tally = new VariableTally();
+  const rehearsal = new Rehearsal(
+    windowSpecOf({ ...settings, treat: given.treat, maxHold: given.maxHold }, suggestion),
+    tell,
+  );
+  for await (const batch of inOneUnit(set.batches(), tell)) {
     survey.add(batch);
     tally.add(batch);
+    rehearsal.add(batch);
+  }
+  rehearsal.finish();
+  for (const series of tally.series.values()) {
+    const [summary, treatment] = [tally.byName.get(series.variable), rehearsal.treatmentOf(series)];
+    if (summary && treatment && treatment !== 'level') summary.treatment = treatment;
   }
   const { readings, repeats, firstMs, lastMs, intervalMs } = survey;
   return {

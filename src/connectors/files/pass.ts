@@ -35,7 +35,6 @@ export class Pass {
   readonly signal: AbortSignal | undefined;
   readBytes = 0;
   private readonly builder = new BatchBuilder(Number.POSITIVE_INFINITY, true);
-  private readonly units = new Map<string, string>();
   /** What each file that was searched has shown. */
   private readonly found = {
     dateOrder: new Map<InputFile, string | undefined>(),
@@ -87,7 +86,6 @@ export class Pass {
       decimal,
       needsOneOrder: dateOrder === undefined,
       dates: dateOrder ? undefined : this.dates,
-      units: this.units,
     };
     for (;;) {
       const shown = { ...conventions };

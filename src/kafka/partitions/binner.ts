@@ -1,5 +1,6 @@
 import type { ReadingBatch, Series } from '../../readings/batch.js';
-import type { WindowSpec } from '../../windows/spec.js';
+import { floorTo, lateBeforeMs, type WindowSpec } from '../../windows/spec.js';
+import { isAngular } from '../../windows/treatments/names.js';
 import { type CellCursor, type Cells, CellTable } from './cells.js';
 import { isFuture, PartitionClock, type PartitionTime } from './clock.js';
 
@@ -33,6 +34,8 @@ export class PartitionBinner {
   #heard: Network[] = [];
   #catalog: readonly Series[] = [];
   #routes: (Route | undefined)[] = [];
+  /** By variable of the catalog. */
+  #angular = new Map<string, boolean>();
   #cellCount = 0;
 
   constructor(spec: WindowSpec, maxNetworks: number, times: ReadonlyMap<string, PartitionTime> = new Map()) {
@@ -50,7 +53,7 @@ export class PartitionBinner {
   add(batch: ReadingBatch, from: number, to: number, offset: number, nowMs: number, onReject: OnReject): void {
     const { catalog, series, timesMs, values } = batch;
     const { binMs, graceMs } = this.#spec;
-    if (catalog !== this.#catalog) [this.#catalog, this.#routes] = [catalog, []];
+    if (catalog !== this.#catalog) [this.#catalog, this.#routes, this.#angular] = [catalog, [], new Map()];
     for (let i = from; i < to; i++) {
       const route = this.#routes[series[i]] ?? this.#route(series[i]);
       if (!route) {
@@ -66,9 +69,10 @@ export class PartitionBinner {
       if (!network.isHeard) this.#heard.push(network);
       network.isHeard = true;
       const bin = Math.floor(timesMs[i] / binMs);
-      if ((bin + 1) * binMs + graceMs <= clockMs) onReject('late', i);
-      else if (!route.table?.addToLast(route, bin, values[i], offset)) {
-        this.#tableWithRoom(network).addCell(route, bin, values[i], offset);
+      const hasClosed = (bin + 1) * binMs + graceMs <= clockMs;
+      if (hasClosed && timesMs[i] < lateBeforeMs(this.#spec, floorTo(clockMs - graceMs, binMs))) onReject('late', i);
+      else if (!route.table?.addToLast(route, bin, timesMs[i], values[i], offset)) {
+        this.#tableWithRoom(network).addCell(route, bin, timesMs[i], values[i], offset);
         this.#cellCount++;
       }
       network.clock.observe(route.station, timesMs[i]);
@@ -93,13 +97,28 @@ export class PartitionBinner {
   }
 
   #route(series: number): Route | undefined {
-    const { network: name, station, variable } = this.#catalog[series];
+    const { network: name, station, variable, unit } = this.#catalog[series];
     if (!this.#networks.has(name) && this.#networks.size >= this.#maxNetworks) return undefined;
     const network = this.#networks.get(name) ?? this.#open(name);
-    const route = { network, station, variable, table: undefined, series: -1, cell: -1 };
+    const route = {
+      network,
+      station,
+      variable,
+      unit,
+      isAngular: this.#isAngular(variable),
+      table: undefined,
+      series: -1,
+      cell: -1,
+    };
     while (this.#routes.length <= series) this.#routes.push(undefined);
     this.#routes[series] = route;
     return route;
+  }
+
+  #isAngular(variable: string): boolean {
+    const known = this.#angular.get(variable) ?? isAngular(variable, this.#spec.treating ?? {});
+    this.#angular.set(variable, known);
+    return known;
   }
 
   #open(name: string, time?: PartitionTime): Network {

@@ -3,6 +3,7 @@ import type { Units } from '../../operators/run-units.js';
 import { type Channel, type Closed, NetworkBins } from '../../windows/network-bins.js';
 import type { Drop } from '../../windows/network-windows.js';
 import type { Roster } from '../../windows/roster.js';
+import { MARK } from '../../windows/treatments/marks.js';
 import { nameOf } from '../client/fetch.js';
 import type { Cells } from '../partitions/cells.js';
 import type { PartitionTime } from '../partitions/clock.js';
@@ -34,7 +35,7 @@ export class OwnedNetwork {
     this.#entries = new NetworkEntries(name);
     const saved = entries && this.#entries.restore(entries);
     this.#watermark = new PartitionWatermark(spec, config.kafkaPartitionIdle, nowMs, saved?.watermark);
-    this.#bins = new NetworkBins(name, spec, config, saved?.bins);
+    this.#bins = new NetworkBins(name, spec, config, saved?.bins, context.runtime.onTreatment);
     this.#unit = units.of(name, saved?.unit);
     if (saved) this.#noteRosterSaved();
   }
@@ -72,12 +73,13 @@ export class OwnedNetwork {
     return this.#entries.changes(state, { roster: !isSameRoster, openBins });
   }
 
-  #mergeCells({ names, series, bins, sums, errors, counts }: Cells, time: PartitionTime, nowMs: number): Refusals {
+  #mergeCells(cells: Cells, time: PartitionTime, nowMs: number): Refusals {
+    const { names, units, series, bins, sums, errors, counts, marks, timesMs } = cells;
     const openBins = this.#touch();
     const refusals = new Map<number, Drop['reason']>();
     const channels: Channel[] = [];
     for (let at = 0; at < names.length; at += 2)
-      channels.push({ station: names[at], variable: names[at + 1], slot: -1 });
+      channels.push({ station: names[at], variable: names[at + 1], unit: units?.[at / 2], slot: -1 });
     for (let cell = 0; cell < series.length; cell++) {
       const channel = channels[series[cell]];
       const reason = this.#faultOf(bins[cell] * this.#context.spec.binMs, time, nowMs) ?? this.#bins.admit(channel);
@@ -85,8 +87,17 @@ export class OwnedNetwork {
         refusals.set(cell, reason);
         continue;
       }
-      this.#bins.open.add(channel.slot, bins[cell], sums[cell], counts[cell]);
-      this.#bins.open.add(channel.slot, bins[cell], errors[cell], 0);
+      if (timesMs) this.#bins.add(channel, timesMs[cell], sums[cell]);
+      else {
+        const mark = marks?.subarray(MARK * cell, MARK * (cell + 1));
+        this.#bins.addSummed(channel, {
+          index: bins[cell],
+          sum: sums[cell],
+          error: errors[cell],
+          count: counts[cell],
+          mark,
+        });
+      }
       openBins.add(bins[cell]);
     }
     return refusals;

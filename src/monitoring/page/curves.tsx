@@ -75,7 +75,7 @@ function Variable({ panel, summary, isAlone, focus, isApart }: VariableProps) {
   }, [panel, summary, isAlone, focus, isApart]);
   const weight = !isAlone && `weight ${percent(summary.viewWeights[panel.variable])}`;
   const scale = summary.scales[panel.variable] === 'shape' && "standard deviations from each station's mean";
-  const note = [weight, scale].filter(Boolean).join(' · ');
+  const note = [weight, scale || panel.unit].filter(Boolean).join(' · ');
   return <Chart title={panel.variable} note={note} axis={panel.axis} lanes={lanes} laneHeight={isApart ? 88 : 264} />;
 }
 

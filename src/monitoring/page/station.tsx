@@ -91,7 +91,7 @@ function Facts({ record }: { record: AssignmentRecord }) {
 }
 
 function Readings({ panel, colour }: { panel: StationPanel['variables'][number]; colour: string }) {
-  const { variable, axis, readings, fit, filled } = panel;
+  const { variable, unit, axis, readings, fit, filled } = panel;
   const lanes = useMemo(
     (): Lane[] => [
       {
@@ -112,7 +112,8 @@ function Readings({ panel, colour }: { panel: StationPanel['variables'][number];
     );
   }
   const gaps = filled.filter((value) => value !== null).length;
-  return <Chart title={variable} note={`${plural(gaps, 'gap')} filled`} axis={axis} lanes={lanes} laneHeight={130} />;
+  const note = [unit, `${plural(gaps, 'gap')} filled`].filter(Boolean).join(' · ');
+  return <Chart title={variable} note={note} axis={axis} lanes={lanes} laneHeight={130} />;
 }
 
 function Similar({ feed, overview, station }: Props) {

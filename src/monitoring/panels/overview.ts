@@ -6,7 +6,7 @@ import { portraitsOf, standardized } from '../../tracking/descriptions/portrait.
 import type { AssignmentRecord } from '../../tracking/records.js';
 import type { History } from '../history.js';
 import { isAnomalous, mostAnomalous } from './anomalous.js';
-import { drawnViews, Plot } from './plot.js';
+import { drawnViews, Plot, unitOf } from './plot.js';
 import { stripOf } from './strip.js';
 import type { MapPoint, Overview, StripPanel, VariablePanel } from './types.js';
 
@@ -74,7 +74,7 @@ function variablePanel(
       members: evenSample(all, each).map((j) => (isShape ? plot.curve(standardized(readings, j)) : plot.readings(j))),
     };
   });
-  return { variable: readings.variable, axis: plot.axis, clusters };
+  return { variable: readings.variable, unit: unitOf(readings), axis: plot.axis, clusters };
 }
 
 /** Up to a third of the rows go to the latest movers, whom an even sample of a large network would miss. */

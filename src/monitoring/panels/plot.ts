@@ -53,3 +53,6 @@ export function drawnViews({ views }: Frame, weights: Readonly<Record<string, nu
   const byWeight = [...views.keys()].sort((a, b) => weights[views[b].variable] - weights[views[a].variable]);
   return byWeight.slice(0, MAX_VARIABLES).sort((a, b) => a - b);
 }
+
+/** What a view's values are in, if that is known. */
+export const unitOf = ({ unit, treatment }: View) => unit ?? (treatment === 'counter' ? 'rise per hour' : undefined);

@@ -1,5 +1,5 @@
 import type { History } from '../history.js';
-import { drawnViews, Plot } from './plot.js';
+import { drawnViews, Plot, unitOf } from './plot.js';
 import { stripOf } from './strip.js';
 import type { StationPanel } from './types.js';
 
@@ -13,7 +13,14 @@ export function stationPanelOf(history: History, station: number): StationPanel 
     const estimate = readings.some((value) => value !== null) ? history.latest.estimate(view, station) : undefined;
     const fit = plot.curve((bin) => estimate?.[bin] ?? NaN);
     const filled = fit.map((value, point) => (readings[point] === null ? value : null));
-    return { variable: frame.views[view].variable, axis: plot.axis, readings, fit, filled };
+    return {
+      variable: frame.views[view].variable,
+      unit: unitOf(frame.views[view]),
+      axis: plot.axis,
+      readings,
+      fit,
+      filled,
+    };
   });
   return { assignment: assignments[station], strip: stripOf(history, [frame.stations[station]]), variables };
 }

@@ -23,6 +23,7 @@ export interface Status {
 
 export interface VariablePanel {
   readonly variable: string;
+  readonly unit?: string;
   readonly axis: Axis;
   /** `members` is a sample. Under `shape`, curves are in standard deviations from each station's mean. */
   readonly clusters: readonly { id: number; typical: Curve; members: readonly Curve[] }[];
@@ -57,7 +58,14 @@ export interface StationPanel {
   readonly assignment: AssignmentRecord;
   readonly strip: StripPanel;
   /** `filled` is the fit where a reading is missing. */
-  readonly variables: readonly { variable: string; axis: Axis; readings: Curve; fit: Curve; filled: Curve }[];
+  readonly variables: readonly {
+    variable: string;
+    unit?: string;
+    axis: Axis;
+    readings: Curve;
+    fit: Curve;
+    filled: Curve;
+  }[];
 }
 
 export interface Match {

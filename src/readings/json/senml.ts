@@ -29,6 +29,12 @@ export class SenmlPack {
     const time = plus(bt, t);
     // Times under 2^28 count from when the pack was sent, which it does not say.
     const isRelative = time === undefined || (typeof time === 'number' && time < 2 ** 28);
-    return { ...(!isRelative && { time }), ...(station && { station }), variable, value };
+    return {
+      ...(!isRelative && { time }),
+      ...(station && { station }),
+      variable,
+      value,
+      ...((u ?? bu) !== undefined && { unit: u ?? bu }),
+    };
   }
 }

@@ -12,10 +12,11 @@ import { holdsText, keyColumnsOf } from './key-columns.js';
 import { namingOf } from './naming.js';
 import { packedColumns } from './packed.js';
 import { type TimeColumns, timeColumnsOf } from './time-columns.js';
+import { type UnitSource, unitSourceOf } from './unit-columns.js';
 import { guessValueColumns } from './value-columns.js';
-import { isQuantity, VALUE_NAMES } from './vocabulary.js';
+import { isQuantity, roleByName, VALUE_NAMES } from './vocabulary.js';
 
-export interface ValueColumn {
+export interface ValueColumn extends UnitSource {
   readonly column: number;
   readonly name: string;
   /** Used where the layout has no station column. */
@@ -57,6 +58,7 @@ const TITLES = new Map([
   ['variables', 'Variables'],
   ['stations', 'One station per column'],
   ['times', 'One time per column'],
+  ['unit', 'Units'],
   ['flag', 'Validity flags'],
 ]);
 
@@ -138,6 +140,10 @@ export function layoutOf(sample: Sample, source: Origin): Layout {
     isQuantity(sample.isRecord ? name.replace(/.*\.(?=\D)/, '') : name) ||
     texts.some(isNumeral);
   const packed = settings.decimal === 'comma' ? [] : packedColumns(columns, source.understanding.separator);
+  const units = columns.filter(
+    ({ role = 'unit', shortName }) => /^(?:unit|outer field)$/.test(role) && roleByName(shortName) === 'unit',
+  );
+  const areAlike = naming.role !== 'variables' || chosen.length === 1;
   const named = chosen.map((column) => ({
     column: column.index,
     name: column.name,
@@ -145,6 +151,7 @@ export function layoutOf(sample: Sample, source: Origin): Layout {
     variable: naming.variableOf(column),
     timeText: headings.get(column),
     flags: flagsOf.get(column) ?? [],
+    ...unitSourceOf(column, chosen, units, sample, areAlike),
     isPacked: packed.includes(column),
     isTentative:
       !givenValues &&
@@ -157,6 +164,10 @@ export function layoutOf(sample: Sample, source: Origin): Layout {
   );
 
   assign(chosen, 'not selected');
+  assign(
+    units.filter(({ index }) => values.some(({ unitColumn }) => unitColumn === index)),
+    'unit',
+  );
   for (const { column, isTentative } of values) {
     columns[column].role =
       isTentative && holdsText(columns[column]) && !columns[column].texts.some(isTruth) ? 'text' : naming.role;

@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
 import type { Origin } from '../origin.js';
 import { quote } from '../quote.js';
-import { baseOfUnit } from '../values/units.js';
+import { kindOfUnit, unitIn } from '../values/units.js';
 import type { Column, Sample } from './column.js';
 import { isUnitCell, withoutSerials } from './headings.js';
 import { holdsText, type KeyColumns } from './key-columns.js';
@@ -44,10 +44,11 @@ function roleOf(
   const measured = values.filter((column) => !holdsText(column));
   const isValue = measured.length <= 1 && values.some((column) => VALUE_NAMES.includes(column.key));
   const hasVariable = source.variable !== undefined || keys.variable !== undefined;
-  const areUnlike = (units: readonly string[]) => new Set(units.filter(isUnitCell)).size > 1;
+  const areUnlike = (units: readonly string[]) =>
+    new Set(units.filter(isUnitCell).map((text) => kindOfUnit(unitIn(text) ?? text))).size > 1;
   const haveUnlikeUnits =
     sample.units?.some((row) => areUnlike(measured.map(({ index }) => row[index] ?? ''))) ||
-    areUnlike(measured.map(({ texts }) => baseOfUnit(/(?<=\d ?)[^\d\s.,].*$/.exec(texts[0] ?? '')?.[0] ?? '')));
+    areUnlike(measured.map(({ texts }) => /(?<=\d ?)[^\d\s.,].*$/.exec(texts[0] ?? '')?.[0] ?? ''));
   const namesVariables =
     !hasVariable && (sample.isRecord || haveUnlikeUnits || areQuantities(measured.map(({ name }) => name)));
   const guess = hasTitle || isValue || namesVariables || (sample.isRecord && keys.variable) ? 'variables' : 'stations';

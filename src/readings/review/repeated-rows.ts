@@ -4,12 +4,13 @@ import { areQuantities, isKeyName, isQuantity, keyOf, roleByName } from '../layo
 import type { InputSettings } from '../settings.js';
 import { isDate } from '../values/calendar.js';
 import { isMissing, isNumberLike } from '../values/numbers.js';
+import { unitIn } from '../values/units.js';
 import { parseTimeOffset } from '../values/zone.js';
 
 const DAY_MS = 86_400_000;
 const MOST_CELLS = 500_000;
 const ENOUGH_REPEATS = 20_000;
-const KEY_ROLES = ['time', 'station', 'variable', 'network', 'flag', 'unit', 'coordinate', 'times'];
+const KEY_ROLES = ['time', 'station', 'variable', 'network', 'flag', 'coordinate', 'times'];
 
 interface Row {
   readonly layout: Layout;
@@ -113,6 +114,7 @@ function keyIn(name: string, groups: readonly Row[][]): Key | undefined {
   const isCode = isText
     ? !texts.every((text) => parseTimeOffset(text) !== undefined || isDate(text) || /^\d\d?:\d\d/.test(text))
     : texts.every((text) => /^\d*$/.test(text));
+  if (texts.some(unitIn) && roleByName(name) === 'unit' && !/^[A-Z]$/.test(texts[0])) return undefined;
   if (!comesAgain || !isSteady || !isCode || (!isText && isQuantity(name))) return undefined;
   return {
     name,
