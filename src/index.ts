@@ -5,6 +5,7 @@ export { type FromKafkaOptions, fromKafka } from './kafka/pipes/from-kafka.js';
 export { type ToKafkaOptions, toKafka } from './kafka/pipes/to-kafka.js';
 export { type Scores, scoreClusters } from './math/scores.js';
 export { type ClusterOptions, clusterFrames } from './operators/cluster-frames.js';
+export { detectIncidents, type IncidentOptions } from './operators/detect-incidents.js';
 export { type FileOptions, fromFiles } from './operators/from-files.js';
 export { fromPaced } from './operators/from-paced.js';
 export { type RecordOptions, toRecords } from './operators/to-records.js';
@@ -21,6 +22,8 @@ export type {
   ClusterRecord,
   CurveRecord,
   EstimateRecord,
+  IncidentKind,
+  IncidentRecord,
   OutputRecord,
   WindowRecord,
 } from './tracking/records.js';

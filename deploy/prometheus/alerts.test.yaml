@@ -125,6 +125,33 @@ tests:
           - exp_labels: { job: air, network: small, severity: warning }
             exp_annotations: { summary: small had more than one change of cluster per five stations within a day. }
 
+  - name: an incident is named while it is open
+    interval: 1m
+    input_series:
+      - series: curvestream_incident_onset_timestamp_seconds{job="air", network="city", station="dongsi", variable="no2", kind="gain"}
+        values: 1709542800x20 stale
+      - series: curvestream_incident_onset_timestamp_seconds{job="air", network="city", station="wanliu", kind="silent"}
+        values: 1709542800x20 stale
+      - series: curvestream_incident_onset_timestamp_seconds{job="air", network="town", variable="count", kind="network"}
+        values: 1709542800x20 stale
+    alert_rule_test:
+      - alertname: CurvestreamStationIncident
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { job: air, network: city, station: dongsi, variable: no2, kind: gain, severity: warning }
+            exp_annotations:
+              summary: dongsi in city has a fault of kind gain in no2, since 2024-03-04 09:00:00 +0000 UTC.
+          - exp_labels: { job: air, network: city, station: wanliu, kind: silent, severity: warning }
+            exp_annotations:
+              summary: wanliu in city has a fault of kind silent in all its variables, since 2024-03-04 09:00:00 +0000 UTC.
+      - { alertname: CurvestreamStationIncident, eval_time: 30m }
+      - alertname: CurvestreamNetworkIncident
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { job: air, network: town, variable: count, severity: critical }
+            exp_annotations:
+              summary: Most stations of town have fallen silent or moved together in count, since 2024-03-04 09:00:00 +0000 UTC.
+
   - name: a station must stay anomalous
     interval: 5m
     input_series:

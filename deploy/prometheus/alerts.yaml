@@ -71,8 +71,32 @@ groups:
         annotations:
           summary: "{{ $labels.network }} had more than one change of cluster per five stations within a day."
 
+      - alert: CurvestreamStationIncident
+        # The stage has already waited for its evidence, so the rule waits only for a scrape or two.
+        expr: max by (job, network, station, variable, kind) (curvestream_incident_onset_timestamp_seconds{kind!="network"})
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: >-
+            {{ $labels.station }} in {{ $labels.network }} has a fault of kind {{ $labels.kind }}
+            in {{ or $labels.variable "all its variables" }}, since {{ $value | humanizeTimestamp }}.
+
+      - alert: CurvestreamNetworkIncident
+        expr: max by (job, network, variable) (curvestream_incident_onset_timestamp_seconds{kind="network"})
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: >-
+            Most stations of {{ $labels.network }} have fallen silent or moved together
+            in {{ or $labels.variable "all variables" }}, since {{ $value | humanizeTimestamp }}.
+
       - alert: CurvestreamStationAnomalous
-        expr: max by (job, network, station) (curvestream_station_anomaly_score) > 0.5
+        # For a pipeline run with --no-health. Elsewhere the score only repeats the incidents.
+        expr: >-
+          max by (job, network, station) (curvestream_station_anomaly_score) > 0.5
+          unless on (job, network) curvestream_open_incidents
         for: 2d
         labels:
           severity: warning

@@ -51,9 +51,10 @@ export function dashboard(uid, title, network, panels) {
 }
 
 /** `queries` maps a legend to its PromQL. A `now` panel asks for the latest value only. */
-export function panel(builder, title, description, queries, { now = false } = {}) {
+export function panel(builder, title, description, queries, { now = false, format } = {}) {
   const targets = Object.entries(queries).map(([legend, expr], at) => {
     const query = new DataqueryBuilder().refId('ABCDEF'[at]).datasource(DATASOURCE).expr(expr).legendFormat(legend);
+    if (format) query.format(format);
     return now ? query.instant() : query.range();
   });
   return builder.title(title).description(description).datasource(DATASOURCE).targets(targets);

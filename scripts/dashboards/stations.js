@@ -1,5 +1,6 @@
 import { StackingConfigBuilder } from '@grafana/grafana-foundation-sdk/common';
 import * as statetimeline from '@grafana/grafana-foundation-sdk/statetimeline';
+import * as table from '@grafana/grafana-foundation-sdk/table';
 import { colourOf } from '../../dist/monitoring/panels/colours.js';
 import { chart, colouring, dashboard, figure, legend, networkVariable, panel, ranking, thresholds } from './parts.js';
 
@@ -42,15 +43,44 @@ function clustersOverTime() {
     .mappings([{ type: 'value', options: { ...options, '-1': { text: 'none', color: colourOf(null) } } }]);
 }
 
+function openIncidents() {
+  const onsets = `1000 * ${of('incident_onset_timestamp_seconds', 'station, variable, kind')}`;
+  const query = { '{{station}} {{kind}}': onsets };
+  const description = 'No variable means all of them, and no station the whole network.';
+  const columns = {
+    indexByName: { station: 0, kind: 1, variable: 2, Value: 3 },
+    excludeByName: { Time: true },
+    renameByName: { Value: 'since' },
+  };
+  return panel(new table.PanelBuilder(), 'Which are broken', description, query, { now: true, format: 'table' })
+    .span(16)
+    .height(8)
+    .noValue('-')
+    .withTransformation({ id: 'organize', options: columns })
+    .overrideByName('since', [{ id: 'unit', value: 'dateTimeAsIso' }]);
+}
+
 export const stations = dashboard('curvestream-stations', 'Stations', networkVariable(), [
   figure('Stations', 'In the latest window.', of('stations')),
   figure('Clusters', 'With at least one member.', `count(${of('cluster_stations', 'cluster')})`),
-  figure('Look broken', 'Stations with an anomaly score over 0.5.', of('anomalous_stations')).thresholds(alarming()),
+  figure(
+    'Open incidents',
+    'Faults that have been found and have not ended.',
+    `sum(${of('open_incidents', 'kind')})`,
+  ).thresholds(alarming()),
   figure('Without a cluster', 'Most often for lack of readings.', of('unclustered_stations')).thresholds(alarming()),
   figure('Changes', 'Moves between clusters in the time shown.', changesIn('$__range')),
   figure('Latest window', 'Its end, in event time.', `1000 * ${of('window_end_timestamp_seconds')}`).unit(
     'dateTimeAsIso',
   ),
+
+  openIncidents(),
+  chart('Open incidents by kind', 'Each kind is explained in docs/health.md.', {
+    '{{kind}}': `${of('open_incidents', 'kind')} > 0`,
+  })
+    .fillOpacity(60)
+    .lineInterpolation('stepAfter')
+    .stacking(new StackingConfigBuilder().mode('normal')),
 
   clusterSizes(),
   ranking(

@@ -12,17 +12,19 @@ export function configure<Groups extends Record<string, z.ZodRawShape>>(
 ): void {
   for (const [heading, shape] of Object.entries(groups)) {
     for (const [key, schema] of Object.entries(shape))
-      command.addOption(optionOf(key, schema).helpGroup(`${heading}:`));
+      for (const option of optionsOf(key, schema)) command.addOption(option.helpGroup(`${heading}:`));
   }
   command.action(async () => action(await loadConfig(groups, command.args, command.opts())));
 }
 
-function optionOf(key: string, schema: z.core.$ZodType): Option {
+function optionsOf(key: string, schema: z.core.$ZodType): Option[] {
   const { description = '', placeholder = 'VALUE', toggle, repeatable } = metadataOf(schema);
   const fallback = defaultOf(schema);
   const help = toggle || fallback === undefined ? description : `${description} (default: ${fallback})`;
   const option = new Option(`--${kebabCase(key)}${toggle ? '' : ` <${placeholder}>`}`, help);
-  return repeatable ? option.argParser((value, earlier: string[] = []) => [...earlier, value]) : option;
+  // With both forms declared, a flag that is not given leaves the pipeline file its say.
+  if (toggle && fallback === true) return [option.hideHelp(), new Option(`--no-${kebabCase(key)}`, `do not ${help}`)];
+  return [repeatable ? option.argParser((value, earlier: string[] = []) => [...earlier, value]) : option];
 }
 
 /** Merged through wrappers such as `.default()` and `.optional()`; the outermost wins. */

@@ -18,7 +18,7 @@ export async function demo(given: DemoConfig, runtime: Runtime): Promise<void> {
   }
   const defaults = await loadConfig(runGroups, [], { window: '7d', hop: '1d', bin: '1h', idle: '0', listen: 0 });
   const config = { ...defaults, ...given, listen: given.listen ?? defaults.listen };
-  runtime.log.info('All data is simulated: 60 stations of 3 types. One dies, one sticks, and some change type.');
+  runtime.log.info('All data is simulated: 60 stations of 3 types. Some break, and some change type.');
   const model = { ...(await prepareModel(config, runtime)), coordinates: network.coordinates };
   const input = { batches, finite: false, progress: () => undefined, suggest: async () => undefined };
   await withServer(config, model, runtime, (url) => {

@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import { readCurveTables } from '../connectors/files/tables.js';
 import { openOutput, outputFile } from '../connectors/output.js';
 import { InputError } from '../errors.js';
@@ -7,6 +6,7 @@ import type { Runtime } from '../monitoring/runtime.js';
 import { NetworkUnit } from '../network/unit.js';
 import { prepareModel } from '../pipeline/model.js';
 import { refuseToOverwrite } from '../pipeline/overwrite.js';
+import { withReport } from '../pipeline/report.js';
 import type { Clustering } from '../tracking/clustering.js';
 import { tableFrame } from '../windows/table-frame.js';
 import { printerFor } from './print.js';
@@ -18,23 +18,17 @@ export async function fit(config: FitConfig, runtime: Runtime): Promise<void> {
   const read = [...config.inputs, config.labels, config.stations];
   refuseToOverwrite(config.output, read);
   refuseToOverwrite(config.report, read);
-  if (config.report && config.output && resolve(config.report) === resolve(config.output)) {
-    throw new InputError(`--report and --output both name ${config.report}. Give each its own file.`);
-  }
   const { ids, views, labels: classes } = await readCurveTables(config.inputs, config, runtime.hooks);
   const model = await prepareModel(config, runtime);
   const frame = tableFrame(ids, views, config.network);
-  const fitted = await new NetworkUnit(frame.network, model).takeFrame(frame);
-  await runtime.observe(fitted);
-  const path = outputFile(config);
-  const output = path === undefined ? undefined : await openOutput(path, config);
-  await (output ? output.write(fitted).finally(output.close) : printerFor(config)?.(fitted));
-  const { clustering } = fitted;
-  if (classes) logScores(classes, clustering, model.labels, runtime);
-  if (config.report) {
-    await (await import('../monitoring/report.js')).writeReport(config.report, clustering, model.coordinates);
-    runtime.log.info(`Wrote the report to ${config.report}.`);
-  }
+  await withReport(config, model.coordinates, runtime, async () => {
+    const fitted = await new NetworkUnit(frame.network, model).takeFrame(frame);
+    await runtime.observe(fitted);
+    const path = outputFile(config);
+    const output = path === undefined ? undefined : await openOutput(path, config);
+    await (output ? output.write(fitted).finally(output.close) : printerFor(config)?.(fitted));
+    if (classes) logScores(classes, fitted.clustering, model.labels, runtime);
+  });
 }
 
 /** Stations whose label was given would flatter the scores, so they are left out. */

@@ -1,5 +1,5 @@
 import { ndjsonChunks, outputFile, type Publish } from '../connectors/output.js';
-import { tableOf } from '../connectors/table.js';
+import { incidentLines, tableOf } from '../connectors/table.js';
 import { recordsIn } from '../network/unit.js';
 import { CLEAR_LINE } from '../terminal-text.js';
 import type { RecordSettings } from '../tracking/output.js';
@@ -16,5 +16,6 @@ export async function printRecords(records: Iterable<object>): Promise<void> {
 export function printerFor(config: RecordSettings & { output?: string; kafkaBrokers?: string[] }): Publish | undefined {
   if (outputFile(config) || config.kafkaBrokers) return undefined;
   if (!process.stdout.isTTY) return (result) => printRecords(recordsIn(result, config));
-  return async ({ clustering }) => clustering && print(CLEAR_LINE + tableOf(clustering));
+  return ({ emitted, clustering }) =>
+    print(CLEAR_LINE + incidentLines(emitted) + (clustering ? tableOf(clustering) : ''));
 }

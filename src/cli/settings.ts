@@ -40,7 +40,8 @@ export const compareGroups = {
 export const demoGroups = {
   Simulation: demoSettings,
   Clustering: { ...methodSettings, clusters: clusterCount.default(3), ...backendSettings },
-  Output: { ...outputSettings, archive: archiveSettings.archive },
+  Health: runGroups.Health,
+  Output: { ...outputSettings, ...reportSettings, archive: archiveSettings.archive },
   Monitoring: runGroups.Monitoring,
 };
 

@@ -1,6 +1,6 @@
 import { alignColumns, printable, shortList } from '../terminal-text.js';
 import type { Clustering } from '../tracking/clustering.js';
-import type { AssignmentRecord, WindowRecord } from '../tracking/records.js';
+import type { AssignmentRecord, OutputRecord, WindowRecord } from '../tracking/records.js';
 
 const WORTH_A_LOOK = 0.5;
 
@@ -9,6 +9,18 @@ export function tableOf(clustering: Clustering): string {
   const { frame, assignments, summary } = clustering;
   const lines = frame.window ? windowLines(clustering) : [...stationLines(assignments), '', ...clusterLines(summary)];
   return `${lines.join('\n')}\n\n`;
+}
+
+/** A line for each incident record among `records`. */
+export function incidentLines(records: readonly OutputRecord[]): string {
+  const lines = records.flatMap((record) => {
+    if (record.type !== 'incident') return [];
+    const { network, time, event, id, kind, station, since, message } = record;
+    return printable(
+      `${network}: ${time} incident ${id} ${event}: ${station ?? 'the network'}, ${kind} since ${since}. ${message}`,
+    );
+  });
+  return lines.length > 0 ? `${lines.join('\n')}\n\n` : '';
 }
 
 function windowLines({ summary, assignments, changes, clusterEvents }: Clustering): string[] {

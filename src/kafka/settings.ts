@@ -25,6 +25,7 @@ export const kafkaSettings = {
   kafkaAssignmentsTopic: text('TOPIC').optional().describe('topic for assignments (default: GROUP.assignments)'),
   kafkaChangesTopic: text('TOPIC').optional().describe('topic for changes (default: GROUP.changes)'),
   kafkaWindowsTopic: text('TOPIC').optional().describe('topic for window records (default: GROUP.windows)'),
+  kafkaIncidentsTopic: text('TOPIC').optional().describe('topic for incidents (default: GROUP.incidents)'),
   kafkaDeadLetterTopic: text('TOPIC')
     .optional()
     .describe('topic for undecodable and late messages (default: GROUP.dead-letters)'),

@@ -3,11 +3,12 @@ import type { Coordinates } from '../methods/method.js';
 import { quote } from '../readings/quote.js';
 import type { Settings } from '../setting.js';
 import { recordsOf } from '../tracking/output.js';
+import type { IncidentRecord } from '../tracking/records.js';
 import type { History } from './history.js';
 import { overviewOf } from './panels/overview.js';
 import { searchStations } from './panels/search.js';
 import { stationPanelOf } from './panels/station.js';
-import type { Match } from './panels/types.js';
+import type { Match, Overview } from './panels/types.js';
 import { Refusal } from './refusal.js';
 import type { Watch } from './watch.js';
 
@@ -23,12 +24,13 @@ export type Route = (query: URLSearchParams) => Iterable<string> | Promise<Itera
 
 const RECORDS_PER_PIECE = 500;
 const MAX_MATCHES = 100;
+const LISTED_INCIDENTS = 100;
 
 /** The read-only JSON routes, by path. Those under /page/ serve the live page, and may change with it. */
 export function apiRoutes(watch: Watch, { coordinates, findSimilar }: ApiSources): Record<string, Route> {
   const historyFor = (query: URLSearchParams) => findHistory(watch.histories, query.get('network'));
   // However many people watch, a window's overview is made once.
-  const overviews = new WeakMap<History, string>();
+  const overviews = new WeakMap<History, Overview>();
 
   return {
     '/api/networks': () => jsonList([...watch.histories.values()].map(({ latest }) => latest.summary)),
@@ -42,6 +44,7 @@ export function apiRoutes(watch: Watch, { coordinates, findSimilar }: ApiSources
       return jsonList([...records].filter(({ type }) => type === 'curve'));
     },
     '/api/changes': (query) => jsonList(historyFor(query).changes),
+    '/api/incidents': (query) => jsonList(findIncidents(watch, query)),
     '/api/similar': async (query) => {
       if (!findSimilar) throw new Refusal(501, 'Past windows are not kept. Run with --archive DIR.');
       const network = query.get('network') ?? historyFor(query).latest.frame.network;
@@ -51,9 +54,15 @@ export function apiRoutes(watch: Watch, { coordinates, findSimilar }: ApiSources
     '/page/status': () => json({ ...watch.status(), hasArchive: findSimilar !== undefined }),
     '/page/overview': (query) => {
       const history = historyFor(query);
-      const text = overviews.get(history) ?? JSON.stringify(overviewOf(history, coordinates));
-      overviews.set(history, text);
-      return [text];
+      const overview = overviews.get(history) ?? overviewOf(history, coordinates);
+      overviews.set(history, overview);
+      return json({ ...overview, incidents: watch.incidents.get(overview.summary.network)?.list(LISTED_INCIDENTS) });
+    },
+    '/page/incident': (query) => {
+      const [panel] =
+        watch.incidents.get(historyFor(query).latest.frame.network)?.panels([query.get('id') ?? '']) ?? [];
+      if (!panel) throw new Refusal(404, 'This incident is no longer remembered.');
+      return json(panel);
     },
     '/page/station': (query) => {
       const history = historyFor(query);
@@ -83,6 +92,20 @@ function findHistory(histories: ReadonlyMap<string, History>, network: string | 
   const history = histories.get(name);
   if (history) return history;
   throw new Refusal(404, `There is no network ${quote(name)} here. /api/networks lists them.`);
+}
+
+/** Incidents can open before the first window closes, so they are not looked up by way of one. */
+function findIncidents({ incidents, histories }: Watch, query: URLSearchParams): IncidentRecord[] {
+  const [network, station, state] = [query.get('network'), query.get('station'), query.get('state') ?? 'open'];
+  if (!['open', 'closed', 'all'].includes(state))
+    throw new Refusal(400, `state: expected open, closed or all, got ${quote(state)}.`);
+  if (incidents.size === 0 && histories.size > 0)
+    throw new Refusal(501, 'Incidents are not looked for. Run without --no-health.');
+  if (network !== null && !incidents.has(network)) findHistory(histories, network);
+  return [...incidents]
+    .filter(([name]) => (network ?? name) === name)
+    .flatMap(([, own]) => [...(state === 'closed' ? [] : own.open()), ...(state === 'open' ? [] : own.closed())])
+    .filter((record) => station === null || record.station === station);
 }
 
 function stationIn(query: URLSearchParams): string {

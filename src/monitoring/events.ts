@@ -1,3 +1,4 @@
+import type { IncidentUpdate } from '../health/stage.js';
 import type { Problem } from '../readings/batch.js';
 import type { Clustering } from '../tracking/clustering.js';
 import type { Drop } from '../windows/network-windows.js';
@@ -10,6 +11,7 @@ export type PipelineEvent =
   | { readonly type: 'drop'; readonly drop: Drop }
   | { readonly type: 'watermark'; readonly network: string; readonly timeMs: number }
   | { readonly type: 'clustering'; readonly clustering: Clustering; readonly seconds: number }
+  | ({ readonly type: 'incidents' } & IncidentUpdate)
   /** Another instance has taken this network over. */
   | { readonly type: 'released'; readonly network: string }
   /** Messages not yet read; undefined once the partition belongs to another instance. */

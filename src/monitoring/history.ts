@@ -21,7 +21,7 @@ export interface History {
   readonly changes: readonly ChangeRecord[];
 }
 
-export function extendHistory(history: History | undefined, latest: Clustering): History {
+export function extendHistory(history: History | undefined, latest: Clustering, mostWindows = MAX_WINDOWS): History {
   const { frame, assignments } = latest;
   const endMs = frame.window?.endMs;
   // After a failed commit, windows come a second time, and replace what was known of them.
@@ -32,7 +32,7 @@ export function extendHistory(history: History | undefined, latest: Clustering):
   const before = windows.at(-1)?.stations;
   const stations = before && sameStations(before, frame.stations) ? before : frame.stations;
   const clusters = new Int32Array(assignments.length).map((_, j) => assignments[j].cluster ?? -1);
-  const kept = Math.max(2, Math.min(MAX_WINDOWS, Math.floor(MAX_CELLS / stations.length)));
+  const kept = Math.max(2, Math.min(mostWindows, Math.floor(MAX_CELLS / stations.length)));
   return {
     latest,
     windows: [...windows, { endMs, stations, clusters }].slice(-kept),

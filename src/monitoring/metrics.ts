@@ -2,6 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { kebabCase } from '../setting.js';
 import type { PipelineEvent } from './events.js';
+import { registerIncidentMetrics } from './incident-metrics.js';
 import { type GaugeSpec, metricIn, registerGauges, registerModelMetrics } from './model-metrics.js';
 import type { Watch } from './watch.js';
 
@@ -38,6 +39,7 @@ export function createMetrics(watch: Watch, stationLimit: number, nowMs = Date.n
 
   registerGauges(registry, processGauges(watch));
   const noteModel = registerModelMetrics(registry, watch, stationLimit);
+  const noteIncidents = registerIncidentMetrics(registry, watch, stationLimit);
 
   function note(event: PipelineEvent): void {
     if (event.type === 'readings') readings.inc(event.count);
@@ -53,6 +55,7 @@ export function createMetrics(watch: Watch, stationLimit: number, nowMs = Date.n
     }
     if (event.type === 'clustering') fits.observe({ network: event.clustering.frame.network }, event.seconds);
     noteModel(event);
+    noteIncidents(event);
   }
   return { registry, note };
 }

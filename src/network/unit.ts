@@ -1,3 +1,4 @@
+import { type HealthOptions, HealthStage } from '../health/stage.js';
 import type { ClustererOptions } from '../tracking/clusterer.js';
 import type { Clustering } from '../tracking/clustering.js';
 import { type RecordSettings, recordsOf } from '../tracking/output.js';
@@ -8,7 +9,7 @@ import { Model } from './model.js';
 import type { Pieces, Stage } from './stage.js';
 
 /** What the stages are set up with. */
-export type UnitOptions = ClustererOptions;
+export type UnitOptions = ClustererOptions & { readonly incidents?: HealthOptions };
 
 /** What a frame gave: the records that stages emitted, the clustering, and the time that it took. */
 export interface Fitted {
@@ -36,6 +37,7 @@ export class NetworkUnit {
     };
     // The wiring: a line for each stage.
     this.#stages = {
+      ...(options.incidents && { health: new HealthStage(network, options.incidents, saved('health')) }),
       model: new Model(network, options, saved('model')),
     };
   }

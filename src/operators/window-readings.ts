@@ -35,23 +35,30 @@ export function windowReadings(options: WindowOptions = {}): OperatorFunction<Re
 const TICKS_PER_IDLE = 4;
 
 /** The two calls are awaited while a paced pipeline is at rest, so they may take a checkpoint. */
-interface Hooks extends Pick<WindowOptions, 'scheduler'> {
+interface Hooks<Input> extends Pick<WindowOptions, 'scheduler'> {
   /** After all that a batch, or a stretch of silence, has closed. */
-  atRest?(batch?: ReadingBatch): Promise<void>;
+  atRest?(batch?: Input): Promise<void>;
   /** Before the end of the source closes the last windows. */
   atEnd?(): Promise<void>;
 }
 
+/** A {@link Windower}, or what stands in for one. */
+interface Closing<Input> extends Pick<Windower, 'hold'> {
+  push(input: Input): Iterable<Closed>;
+  wait(waitedMs: number, idleMs: number, nowMs: number): Iterable<Closed>;
+  finish(): Iterable<Closed>;
+}
+
 /** Closed bins and frames, from a windower that the caller can save and restore. An `idleMs` of 0 never gives up. */
-export function windowWith(
-  windower: Windower,
+export function windowWith<Input = ReadingBatch>(
+  windower: Closing<Input>,
   idleMs: number,
-  { scheduler = asyncScheduler, atRest, atEnd }: Hooks = {},
-): OperatorFunction<ReadingBatch, Closed> {
+  { scheduler = asyncScheduler, atRest, atEnd }: Hooks<Input> = {},
+): OperatorFunction<Input, Closed> {
   return (source) =>
     new Observable((subscriber) => {
       const queue = new StepQueue(subscriber, { hold: () => windower.hold() });
-      const step = (batch?: ReadingBatch) => {
+      const step = (batch?: Input) => {
         queue.emit(() => (batch ? windower.push(batch) : windower.wait(tickMs, idleMs, scheduler.now())));
         queue.run(() => atRest?.(batch));
       };

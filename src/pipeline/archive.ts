@@ -30,7 +30,7 @@ export async function withArchive(
   ]);
   const writer = await ArchiveWriter.open(config.archive, config, runtime.hooks);
   const reader = new ArchiveReader(() => writer.contents, checkOptions(searchSettings, {}));
-  const observe = ({ frame }: Clustering) => writer.append(frame);
+  const observe = ({ frame, read = frame }: Clustering) => writer.append(read);
   runtime.observers.push(observe);
   try {
     await body((query) => reader.similar(query));

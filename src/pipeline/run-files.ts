@@ -76,7 +76,7 @@ export async function runFiles(
         await output?.write(result);
         await publish?.(result);
         resume?.noteOutput();
-        if (input.finite) stopIfAsked();
+        if (input.finite && result.clustering) stopIfAsked();
       }),
     );
     await lastValueFrom(results, { defaultValue: undefined }).finally(output?.close);

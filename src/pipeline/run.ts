@@ -12,6 +12,8 @@ import type { RunConfig } from './settings.js';
 
 /** Runs a pipeline to its end or until the runtime's signal. `publish` gets each result once it is written or committed. */
 export async function run(config: RunConfig, runtime: Runtime, publish?: Publish): Promise<void> {
+  const read = [...config.inputs, config.labels, config.stations, config.archiveTags];
+  for (const written of [config.output, config.report]) refuseToOverwrite(written, read);
   await (config.kafkaBrokers ? runOnKafka : runOnFiles)(config, runtime, publish);
   runtime.events.complete();
 }
@@ -35,7 +37,6 @@ async function runOnFiles(config: RunConfig, runtime: Runtime, publish?: Publish
   if (config.inputs.length === 0) {
     throw new InputError('Nothing to read. Name files, or - for standard input, or set --kafka-brokers.');
   }
-  refuseToOverwrite(config.output, [...config.inputs, config.labels, config.stations, config.archiveTags]);
   const model = await prepareModel(config, runtime);
   const pipeline = async () =>
     runFiles(await openInputs(config.inputs, config, runtime.hooks), config, model, runtime, publish);

@@ -5,9 +5,10 @@ import type { ApiSources } from '../monitoring/api.js';
 import type { Runtime } from '../monitoring/runtime.js';
 import type { ClustererOptions } from '../tracking/clusterer.js';
 import { withArchive } from './archive.js';
+import { withReport } from './report.js';
 import type { RunConfig } from './settings.js';
 
-/** Runs `pipeline`, with the archive and the server that the configuration asks for. It is told the server's address. */
+/** Runs `pipeline`, with the archive, the report and the server that the configuration asks for. It is told the server's address. */
 export async function withServer(
   config: RunConfig,
   { coordinates }: ClustererOptions,
@@ -15,7 +16,8 @@ export async function withServer(
   pipeline: (url?: string) => Promise<void>,
 ): Promise<void> {
   if (config.keepServing && !config.listen) throw new InputError('--keep-serving needs a server. Add --listen PORT.');
-  await withArchive(config, runtime, (findSimilar) => serve(config, { coordinates, findSimilar }, runtime, pipeline));
+  const reported = (url?: string) => withReport(config, coordinates, runtime, () => pipeline(url));
+  await withArchive(config, runtime, (findSimilar) => serve(config, { coordinates, findSimilar }, runtime, reported));
 }
 
 async function serve(

@@ -2,12 +2,13 @@ import type { z } from 'zod';
 import { archiveSettings } from '../archive/settings.js';
 import { outputSettings } from '../connectors/output.js';
 import { stateSettings } from '../connectors/state/settings.js';
+import { healthSettings } from '../health/settings.js';
 import { kafkaSettings } from '../kafka/settings.js';
 import { backendSettings } from '../math/settings.js';
 import { fillingSettings } from '../methods/filling/settings.js';
 import { methodSettings } from '../methods/settings.js';
 import { logSettings } from '../monitoring/log.js';
-import { serverSettings } from '../monitoring/settings.js';
+import { reportSettings, serverSettings } from '../monitoring/settings.js';
 import { inputSettings } from '../readings/settings.js';
 import { type Settings, text } from '../setting.js';
 import { windowSettings } from '../windows/settings.js';
@@ -25,7 +26,8 @@ export type ClusteringSettings = Settings<typeof clusteringSettings>;
 export const runGroups = {
   Clustering: clusteringSettings,
   Windows: windowSettings,
-  Output: { ...outputSettings, ...fillingSettings, ...stateSettings },
+  Health: healthSettings,
+  Output: { ...outputSettings, ...fillingSettings, ...reportSettings, ...stateSettings },
   Archive: archiveSettings,
   Monitoring: { ...serverSettings, ...logSettings },
   Input: inputSettings,

@@ -9,7 +9,9 @@ const day = (number: number) => START_MS + number * DAY_MS;
 /** Days that are sent at once, so that there is something to see from the first moment. */
 const HEAD_START_DAYS = 21;
 
-/** Sixty stations of three types. One dies, one sticks, and every three weeks one changes its type. */
+const PASSING = ['drifting', 'spiking', 'late', 'doubled'] as const;
+
+/** Sixty stations of three types. One dies, one sticks, others have faults that pass, and now and then one changes its type. */
 export function demoNetwork(seed: number): SimulatedNetwork {
   return new SimulatedNetwork({
     seed,
@@ -17,6 +19,12 @@ export function demoNetwork(seed: number): SimulatedNetwork {
     missing: 0.1,
     moves: Array.from({ length: 1000 }, (_, move) => ({ station: (7 + 17 * move) % 60, atMs: day(8 + 21 * move) })),
     faults: [
+      ...Array.from({ length: 1000 }, (_, turn) => ({
+        station: (4 + 7 * turn) % 60,
+        atMs: day(12 + 2.25 * turn),
+        untilMs: day(22 + 2.25 * turn),
+        fault: PASSING[turn % PASSING.length],
+      })),
       { station: 31, atMs: day(9), fault: 'dead' },
       { station: 44, atMs: day(11), fault: 'stuck' },
     ],

@@ -5,7 +5,7 @@ import type { ReadingBatch, Series } from '../readings/batch.js';
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
 
-export type Fault = 'dead' | 'stuck' | 'spiking' | 'drifting';
+export type Fault = 'dead' | 'stuck' | 'spiking' | 'drifting' | 'doubled' | 'late';
 
 export interface Scenario {
   readonly network: string;
@@ -22,7 +22,7 @@ export interface Scenario {
   readonly sizes: number;
   /** From `atMs` on, station number `station` behaves as the next type. */
   readonly moves: readonly { station: number; atMs: number }[];
-  readonly faults: readonly { station: number; atMs: number; fault: Fault }[];
+  readonly faults: readonly { station: number; atMs: number; untilMs?: number; fault: Fault }[];
   readonly seed: number;
 }
 
@@ -111,7 +111,11 @@ export class SimulatedNetwork {
     const { stations, variables, missing, spikes, faults, seed } = this.scenario;
     const random = seededRandom('readings', seed, timeMs);
     const signals = this.#rhythms.map((rhythms, v) => rhythms.map((at) => at(timeMs) + this.#weather[v](timeMs)));
-    const faultOf = new Map(faults.filter(({ atMs }) => atMs <= timeMs).map((fault) => [fault.station, fault]));
+    const faultOf = new Map(
+      faults
+        .filter(({ atMs, untilMs = Infinity }) => atMs <= timeMs && timeMs < untilMs)
+        .map((fault) => [fault.station, fault]),
+    );
     const series = new Uint32Array(this.#catalog.length);
     const values = new Float64Array(series.length);
     let count = 0;
@@ -120,14 +124,18 @@ export class SimulatedNetwork {
       const fault = faultOf.get(j);
       for (let v = 0; v < variables; v++) {
         const { gain, offset, isFitted } = this.#sensors[j * variables + v];
-        let swings = offset + gain * signals[v][type] + NOISE * gaussian(random);
+        const lateMs = timeMs - 3 * HOUR_MS;
+        const signal =
+          fault?.fault === 'late' ? this.#rhythms[v][type](lateMs) + this.#weather[v](lateMs) : signals[v][type];
+        let swings = offset + gain * signal + NOISE * gaussian(random);
         if (random() < (fault?.fault === 'spiking' ? 0.15 : spikes)) swings += 6 + 6 * random();
         if (fault?.fault === 'stuck') swings = offset;
         if (fault?.fault === 'drifting') swings += (0.5 * (timeMs - fault.atMs)) / DAY_MS;
         if (random() < missing || !isFitted || fault?.fault === 'dead') continue;
         const { level, swing } = VARIABLES[v % VARIABLES.length];
         series[count] = j * variables + v;
-        values[count++] = Math.round(this.#sizes[j] * (level + swing * swings) * 1000) / 1000;
+        const size = this.#sizes[j] * (fault?.fault === 'doubled' ? 2 : 1);
+        values[count++] = Math.round(size * (level + swing * swings) * 1000) / 1000;
       }
     }
     return {

@@ -20,7 +20,11 @@ import type { Tracked } from './tracker.js';
 
 /** All that is known about one frame. Stations and views are numbered as in `frame`. */
 export interface Clustering {
+  /** As it was fitted: the health stage puts what was expected in place of faulty readings. */
   readonly frame: Frame;
+  /** With that stage: the frame as it was read, and the readings that no earlier window has replaced. */
+  readonly read?: Frame;
+  readonly replaced?: readonly Replaced[];
   /** One per station of the frame, in its order. */
   readonly assignments: readonly AssignmentRecord[];
   readonly changes: readonly ChangeRecord[];
@@ -30,6 +34,14 @@ export interface Clustering {
   typicalCurves(view: number): ReadonlyMap<number, Float64Array>;
   /** What the model expects a station to read in each bin, or NaN. Undefined for a station without a cluster. */
   estimate(view: number, station: number): Float64Array | undefined;
+}
+
+/** A faulty reading, and what was expected instead; NaN if nothing was. */
+export interface Replaced {
+  readonly view: number;
+  readonly station: number;
+  readonly bin: number;
+  readonly estimate: number;
 }
 
 /** A method's answer for the screened frame, after tracking. */

@@ -4,7 +4,9 @@ import { type CurveRecord, type EstimateRecord, formatTime, type OutputRecord, r
 
 export const recordSettings = {
   curves: toggle().default(false).describe("also write each cluster's typical curves"),
-  fill: toggle().default(false).describe('also write an estimate for each bin that lacks a reading'),
+  fill: toggle()
+    .default(false)
+    .describe('also write an estimate for each bin that lacks a reading or has a faulty one'),
 };
 export type RecordSettings = Settings<typeof recordSettings>;
 
@@ -15,6 +17,7 @@ export function* recordsOf(clustering: Clustering, extras: Partial<RecordSetting
   yield* clustering.clusterEvents;
   if (extras.curves) yield* curveRecords(clustering);
   if (extras.fill) yield* estimateRecords(clustering);
+  if (extras.fill) yield* replacementRecords(clustering);
   yield clustering.summary;
 }
 
@@ -30,7 +33,7 @@ function* curveRecords(clustering: Clustering): Generator<CurveRecord> {
 
 /** Each gap is filled once, by the first window that holds it. A variable that a station lacks is no gap. */
 function* estimateRecords(clustering: Clustering): Generator<EstimateRecord> {
-  const { stations, views, window } = clustering.frame;
+  const { stations, views, window } = clustering.read ?? clustering.frame;
   const place = placeOf(clustering.frame);
   const firstBin = window ? ((window.freshMs ?? window.startMs) - window.startMs) / window.binMs : 0;
   for (const [view, { variable, grid, O }] of views.entries()) {
@@ -43,5 +46,20 @@ function* estimateRecords(clustering: Clustering): Generator<EstimateRecord> {
         yield { type: 'estimate', ...place, station, variable, time, estimate: roundValue(curve[bin]) };
       }
     }
+  }
+}
+
+function* replacementRecords(clustering: Clustering): Generator<EstimateRecord> {
+  const { stations, views, window } = clustering.frame;
+  const place = placeOf(clustering.frame);
+  for (const { view, station, bin, estimate: expected } of clustering.replaced ?? []) {
+    const estimate = Number.isNaN(expected) ? (clustering.estimate(view, station)?.[bin] ?? expected) : expected;
+    if (!window || !Number.isFinite(estimate)) continue;
+    const cell = {
+      station: stations[station],
+      variable: views[view].variable,
+      time: formatTime(window.startMs + bin * window.binMs),
+    };
+    yield { type: 'estimate', ...place, ...cell, estimate: roundValue(estimate), faulty: true };
   }
 }

@@ -46,7 +46,7 @@ export interface ClusterRecord extends Placed {
   readonly event: 'appeared' | 'vanished';
 }
 
-/** What the model expects a station to have read in a bin where it has no reading. */
+/** What the model expects a station to have read in a bin where it has no reading, or a faulty one. */
 export interface EstimateRecord extends Placed {
   readonly type: 'estimate';
   readonly station: string;
@@ -54,6 +54,8 @@ export interface EstimateRecord extends Placed {
   /** The start of the bin, or the column heading of a curve table. */
   readonly time: string | number;
   readonly estimate: number;
+  /** Present if the bin has a reading, which belongs to an incident. */
+  readonly faulty?: true;
 }
 
 /** One cluster's typical curve of one variable, in the readings' units. */
@@ -87,10 +89,60 @@ export interface WindowRecord extends Placed {
   readonly objective: number;
   readonly iterations: number;
   readonly converged: boolean;
+  /** With the health stage: open incidents, and stations that have too little history for some of its tests. */
+  readonly health?: { readonly open: number; readonly learning: number };
+}
+
+export const INCIDENT_KINDS = [
+  'silent',
+  'stuck',
+  'spikes',
+  'noise',
+  'gain',
+  'offset',
+  'drift',
+  'clock',
+  'pattern',
+  'network',
+] as const;
+export type IncidentKind = (typeof INCIDENT_KINDS)[number];
+
+export type IncidentOutcome =
+  /** The readings are as expected again. */
+  | 'recovered'
+  /** They have stayed this way for so long that it is what is now expected. */
+  | 'accepted'
+  /** The station has joined another cluster. */
+  | 'moved'
+  /** It has been silent for so long that it is no longer expected to report. */
+  | 'retired'
+  /** A fault of another kind has taken over, with an incident of its own. */
+  | 'superseded';
+
+/** News of a fault. Its window is the next to close. */
+export interface IncidentRecord extends Required<Placed> {
+  readonly type: 'incident';
+  /** The same for all records of one incident, and unique in its network. */
+  readonly id: string;
+  readonly event: 'opened' | 'revised' | 'closed';
+  /** The end of the bin that decided this record, and the estimated onset. */
+  readonly time: string;
+  readonly since: string;
+  /** Null for the kind `network`. */
+  readonly station: string | null;
+  /** Null when the station has several variables and all are affected. */
+  readonly variable: string | null;
+  readonly variables: readonly string[];
+  readonly kind: IncidentKind;
+  /** A value, factor, distance or lag, by the kind; null for a kind that has none. */
+  readonly size: number | null;
+  /** Why it closed. */
+  readonly outcome?: IncidentOutcome;
+  readonly message: string;
 }
 
 export type OutputRecord =
-  AssignmentRecord | ChangeRecord | ClusterRecord | EstimateRecord | CurveRecord | WindowRecord;
+  AssignmentRecord | ChangeRecord | ClusterRecord | EstimateRecord | CurveRecord | WindowRecord | IncidentRecord;
 
 /** ISO 8601 in UTC, without a fraction where it would be zero. */
 export const formatTime = (timeMs: number) => new Date(timeMs).toISOString().replace('.000Z', 'Z');

@@ -117,7 +117,7 @@ describeWithData('the Beijing multi-site files, as published', () => {
     await until('stdout', /"windowEnd":"2013-05-01/);
     child.kill('SIGINT');
     const { code, records, stderr } = await ended;
-    expect([code, records.at(-1).type]).toEqual([0, 'window']);
+    expect([code, records.findLast(({ type }) => type !== 'incident').type]).toEqual([0, 'window']);
     const [first] = ofType(records, 'window');
     expect([first.stations, ...Object.keys(first.viewWeights)]).toEqual([
       12,

@@ -25,8 +25,9 @@ export function recordMessage(record: OutputRecord, topics: Topics): Outgoing {
     assignment: topics.assignments,
     change: topics.changes,
     window: topics.windows,
+    incident: topics.incidents,
   };
-  const key = keyOf(record.network, 'station' in record ? record.station : undefined);
+  const key = keyOf(record.network, 'station' in record ? (record.station ?? undefined) : undefined);
   return { topic: byType[record.type] ?? topics.details, key, value: JSON.stringify(record) };
 }
 

@@ -12,6 +12,7 @@ export interface Topics {
   readonly assignments: string;
   readonly changes: string;
   readonly windows: string;
+  readonly incidents: string;
   /** Cluster events, curves and estimates. */
   readonly details: string;
   readonly deadLetters: string;
@@ -27,6 +28,7 @@ export function topicsOf(settings: KafkaSettings): Topics {
     assignments: settings.kafkaAssignmentsTopic ?? `${group}.assignments`,
     changes: settings.kafkaChangesTopic ?? `${group}.changes`,
     windows: settings.kafkaWindowsTopic ?? `${group}.windows`,
+    incidents: settings.kafkaIncidentsTopic ?? `${group}.incidents`,
     deadLetters: settings.kafkaDeadLetterTopic ?? `${group}.dead-letters`,
     details: `${group}.details`,
     sums: `${group}.sums`,
@@ -111,7 +113,7 @@ export function recordTopics(topics: Topics, numPartitions: number): WantedTopic
   // Without the lag, compaction would take assignments from a consumer that is only a little behind.
   const compacted = { 'cleanup.policy': 'compact', 'min.compaction.lag.ms': '604800000' };
   return [
-    ...[topics.changes, topics.windows, topics.details].map((topic) => ({ topic, numPartitions })),
+    ...[topics.changes, topics.windows, topics.incidents, topics.details].map((topic) => ({ topic, numPartitions })),
     { topic: topics.assignments, numPartitions, preferred: [compacted] },
   ];
 }

@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';
 import { zoneNamed } from '../../readings/values/zone.js';
-import { faded, GREY } from '../panels/colours.js';
+import { ALARM, faded, GREY } from '../panels/colours.js';
 import type { Axis, Curve } from '../panels/types.js';
 import { number, time } from './format.js';
 import { useWidth } from './hooks.js';
@@ -29,6 +29,7 @@ const NO_POINTS = { show: false };
 const LOOKS = {
   bold: () => ({ width: 2, points: NO_POINTS }),
   thin: () => ({ width: 1, points: NO_POINTS, spanGaps: true }),
+  joined: (fill: string) => ({ width: 1, points: { show: true, size: 3, width: 0, fill } }),
   dots: (fill: string) => ({ width: 0, points: { show: true, size: 4, width: 0, fill } }),
   rings: () => ({ width: 0, points: { show: true, size: 7, width: 1.5, fill: 'transparent' } }),
 } satisfies Record<string, (colour: string) => uPlot.Series>;
@@ -57,9 +58,11 @@ interface Props {
   /** One above the other, on the same scales. A new array redraws the chart. */
   readonly lanes: readonly Lane[];
   readonly laneHeight: number;
+  /** A point of the axis from which the plots are shaded. */
+  readonly markAt?: number;
 }
 
-export function Chart({ title, note, axis, lanes, laneHeight }: Props) {
+export function Chart({ title, note, axis, lanes, laneHeight, markAt }: Props) {
   const [box, width] = useWidth();
   const [point, setPoint] = useState<number | null>(null);
   const cursor = useRef({ left: -10, top: -10 });
@@ -80,7 +83,7 @@ export function Chart({ title, note, axis, lanes, laneHeight }: Props) {
         width,
         height: laneHeight + (isLast ? TIME_AXIS_PX : 0),
         cursor: { ...cursor.current, y: false, points: NO_POINTS, drag: { x: false, y: false }, sync: { key } },
-        hooks: { setCursor: [follow] },
+        hooks: { setCursor: [follow], drawAxes: markAt === undefined ? [] : [(plot) => mark(plot, markAt)] },
       };
       const data: uPlot.AlignedData = [axis.points, ...lane.lines.map(({ values }) => values)];
       return new uPlot(options, data, box.current?.children[at].lastElementChild as HTMLElement);
@@ -88,7 +91,7 @@ export function Chart({ title, note, axis, lanes, laneHeight }: Props) {
     return () => {
       for (const plot of plots) plot.destroy();
     };
-  }, [axis, lanes, width, laneHeight]);
+  }, [axis, lanes, width, laneHeight, markAt]);
 
   const headings = lanes.filter(({ heading }) => heading).length;
   const height = `${lanes.length * laneHeight + headings * HEADING_PX + TIME_AXIS_PX}px`;
@@ -116,6 +119,18 @@ export function Chart({ title, note, axis, lanes, laneHeight }: Props) {
       </div>
     </figure>
   );
+}
+
+function mark(plot: uPlot, point: number): void {
+  const { ctx, bbox } = plot;
+  const x = Math.round(plot.valToPos(point, 'x', true));
+  const left = Math.max(x, bbox.left);
+  ctx.save();
+  ctx.fillStyle = faded(ALARM, 0.07);
+  ctx.fillRect(left, bbox.top, bbox.left + bbox.width - left, bbox.height);
+  ctx.fillStyle = ALARM;
+  if (x === left) ctx.fillRect(x - 1, bbox.top, 2, bbox.height);
+  ctx.restore();
 }
 
 /** Moved so that its fields in UTC show the time in the axis's zone. */

@@ -3,6 +3,7 @@ import { isAnomalous } from '../panels/anomalous.js';
 import type { Overview } from '../panels/types.js';
 import { Curves } from './curves.js';
 import { count, percent, plural, span } from './format.js';
+import { Incidents } from './incidents.js';
 import { Legend } from './legend.js';
 import { Anomalies, Changes, Members } from './lists.js';
 import { StationMap } from './map.js';
@@ -25,6 +26,7 @@ export function Dashboard({ overview }: Props) {
       <div class="lead">
         <Headline overview={overview} />
       </div>
+      {overview.incidents && <Incidents list={overview.incidents} summary={overview.summary} />}
       <Legend overview={overview} focus={focus} onPick={pick} />
       <Curves overview={overview} focus={focus} />
       <div class="panels">
@@ -35,15 +37,20 @@ export function Dashboard({ overview }: Props) {
         )}
         <Places overview={overview} focus={focus} />
         {overview.summary.windowEnd && <Changes overview={overview} />}
-        <Anomalies overview={overview} />
+        {(!overview.incidents || overview.counts.unclustered > 0) && <Anomalies overview={overview} />}
       </div>
     </>
   );
 }
 
-function Headline({ overview: { summary, clusters, counts } }: Props) {
+function Headline({ overview: { summary, clusters, counts, incidents } }: Props) {
   const { stations, windowStart, windowEnd, missing, method, timezone } = summary;
   const doubtful = counts.anomalous + counts.unclustered;
+  const open = incidents?.counts.open;
+  const alarm =
+    open === undefined
+      ? doubtful > 0 && `${count(doubtful)} ${doubtful === 1 ? 'needs' : 'need'} a look`
+      : open > 0 && plural(open, 'open incident');
   const facts = [
     windowStart && windowEnd && `${span(windowStart, windowEnd)}, UTC`,
     timezone && `times of day in ${timezone}`,
@@ -54,7 +61,7 @@ function Headline({ overview: { summary, clusters, counts } }: Props) {
     <div>
       <h1>
         {plural(stations, 'station')} in {plural(clusters.length, 'cluster')}
-        {doubtful > 0 && <em>{`${count(doubtful)} ${doubtful === 1 ? 'needs' : 'need'} a look`}</em>}
+        {alarm && <em>{alarm}</em>}
       </h1>
       <p class="muted">{facts.filter(Boolean).join(' · ')}</p>
     </div>

@@ -1,5 +1,5 @@
 import { searchStations } from '../panels/search.js';
-import type { Match, Overview, Report, StationPanel, Status } from '../panels/types.js';
+import type { IncidentPanel, Match, Overview, Report, StationPanel, Status } from '../panels/types.js';
 
 /** Where the page gets its data: a server, or the report that it is part of. */
 export interface Feed {
@@ -7,6 +7,7 @@ export interface Feed {
   status(): Promise<Status>;
   overview(network: string): Promise<Overview>;
   station(network: string, station: string): Promise<StationPanel>;
+  incident(network: string, id: string): Promise<IncidentPanel>;
   search(network: string, text: string): Promise<string[]>;
   /** Undefined where no archive is kept. */
   similar(network: string, station: string): Promise<Match[] | undefined>;
@@ -52,24 +53,32 @@ export function serverFeed(): Feed {
     },
     overview: (network) => get('page/overview', { network }),
     station: (network, station) => get('page/station', { network, station }),
+    incident: (network, id) => get('page/incident', { network, id }),
     search: (network, text) => get('page/search', { network, text }),
     similar: async (network, station) =>
       hasArchive ? get('api/similar', { network, station, count: '8', among: 'earlier' }) : undefined,
   };
 }
 
-export function reportFeed({ overview, stations }: Report): Feed {
-  const names = stations.map(({ assignment }) => assignment.station);
-  const networks = [{ name: overview.summary.network, revision: 'report' }];
+export function reportFeed(report: Report): Feed {
+  const networks = report.map(({ overview }) => ({ name: overview.summary.network, revision: 'report' }));
+  const of = (network: string) => report[networks.findIndex(({ name }) => name === network)];
+  const namesIn = (network: string) => of(network).stations.map(({ assignment }) => assignment.station);
   return {
     isLive: false,
     status: async () => ({ networks, readings: 0, obstacle: null, hasEnded: true, hasArchive: false }),
-    overview: async () => overview,
-    async station(_network, station) {
-      if (names.includes(station)) return stations[names.indexOf(station)];
+    overview: async (network) => of(network).overview,
+    async station(network, station) {
+      const names = namesIn(network);
+      if (names.includes(station)) return of(network).stations[names.indexOf(station)];
       throw new Refused(404, `This report holds the curves of ${names.length} stations, and this is not among them.`);
     },
-    search: async (_network, text) => searchStations(names, text),
+    async incident(network, id) {
+      const panel = of(network).incidents.find(({ record }) => record.id === id);
+      if (!panel) throw new Refused(404, 'This report does not hold that incident.');
+      return panel;
+    },
+    search: async (network, text) => searchStations(namesIn(network), text),
     similar: async () => undefined,
   };
 }

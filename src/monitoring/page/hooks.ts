@@ -54,6 +54,7 @@ export function useLive(feed: Feed, wanted: string | undefined): Live {
 export interface Place {
   readonly network?: string;
   readonly station?: string;
+  readonly incident?: string;
 }
 
 /** What is shown lives in the address, so that it can be shared and the back button works. */
@@ -74,7 +75,8 @@ export function usePlace(): Place {
     return () => removeEventListener('hashchange', follow);
   }, []);
   const query = new URLSearchParams(hash.slice(1));
-  return { network: query.get('network') ?? undefined, station: query.get('station') ?? undefined };
+  const [network, station, incident] = ['network', 'station', 'incident'].map((key) => query.get(key) ?? undefined);
+  return { network, station, incident };
 }
 
 /** The latest answer to `ask`, which is called again when one of `inputs` changes. */

@@ -50,14 +50,21 @@ export function Members({ overview: { strip, clusters, summary }, focus }: { ove
   );
 }
 
-export function Anomalies({ overview: { mostAnomalous, unclustered, counts } }: { overview: Overview }) {
+export function Anomalies({ overview }: { overview: Overview }) {
+  // Where there are incidents, they say which stations are broken, and this lists only those without a cluster.
+  const { incidents, unclustered } = overview;
+  const mostAnomalous = incidents ? [] : overview.mostAnomalous;
+  const counts = incidents ? { ...overview.counts, anomalous: 0 } : overview.counts;
+  const [title, hint] = incidents
+    ? ['Without a cluster', 'In the latest window']
+    : ['Which look broken', 'A score over 0.5 is worth a look'];
   const anomalous = mostAnomalous.filter(isAnomalous);
   const silent = unclustered.slice(0, Math.max(UNCLUSTERED_ROWS, ROWS - anomalous.length));
   const ordinary = mostAnomalous.slice(anomalous.length, Math.max(0, ROWS - silent.length));
   const unlisted = counts.anomalous + counts.unclustered - anomalous.length - silent.length;
   const records = [...anomalous, ...silent, ...ordinary];
   return (
-    <Card id="anomalies" title="Which look broken" hint="A score over 0.5 is worth a look">
+    <Card id="anomalies" title={title} hint={hint}>
       {records.length === 0 && <p class="nothing">Every station looks ordinary.</p>}
       <ul class="rows">
         {records.map((record) => (

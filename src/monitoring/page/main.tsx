@@ -4,12 +4,13 @@ import { Dashboard } from './dashboard.js';
 import { type Feed, reportFeed, savedToken, saveToken, serverFeed } from './feed.js';
 import { plural } from './format.js';
 import { type Live, useLive, usePlace } from './hooks.js';
+import { IncidentDialog } from './incidents.js';
 import { Notice } from './parts.js';
 import { StationDialog } from './station.js';
 import { TopBar } from './top-bar.js';
 
 function App({ feed }: { feed: Feed }) {
-  const { network, station } = usePlace();
+  const { network, station, incident } = usePlace();
   const live = useLive(feed, network);
   const { link, overview } = live;
   if (link === 'locked') return <TokenForm />;
@@ -27,6 +28,9 @@ function App({ feed }: { feed: Feed }) {
       </main>
       {isInPlace && station !== undefined && (
         <StationDialog key={station} feed={feed} overview={overview} station={station} />
+      )}
+      {isInPlace && incident !== undefined && (
+        <IncidentDialog key={incident} feed={feed} overview={overview} id={incident} />
       )}
     </>
   );

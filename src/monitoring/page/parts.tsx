@@ -1,7 +1,9 @@
 import type { ComponentChildren } from 'preact';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 import { colourOf } from '../panels/colours.js';
+import type { Overview } from '../panels/types.js';
 import { clusterName } from './format.js';
-import { linkTo } from './hooks.js';
+import { goTo, linkTo } from './hooks.js';
 
 interface CardProps {
   readonly id: string;
@@ -21,6 +23,32 @@ export function Card(props: CardProps) {
       </header>
       {props.children}
     </section>
+  );
+}
+
+interface DrawerProps extends Pick<CardProps, 'id' | 'title' | 'children'> {
+  readonly label: string;
+  readonly overview: Overview;
+}
+
+/** A dialog at the side. Closing it goes back to the network. */
+export function Drawer({ id, label, title, overview, children }: DrawerProps) {
+  const dialog = useRef<HTMLDialogElement>(null);
+  useLayoutEffect(() => dialog.current?.showModal(), []);
+  const { network } = overview.summary;
+  return (
+    <dialog id={id} class="drawer" ref={dialog} closedby="any" aria-label={label} onClose={() => goTo({ network })}>
+      <header>
+        <h1 class="name">
+          <bdi>{title}</bdi>
+        </h1>
+        {overview.isSimulated && <span class="badge">Simulated data</span>}
+        <button type="button" onClick={() => dialog.current?.close()}>
+          Close
+        </button>
+      </header>
+      {children}
+    </dialog>
   );
 }
 

@@ -1,4 +1,4 @@
-import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
+import { useMemo } from 'preact/hooks';
 import type { AssignmentRecord } from '../../tracking/records.js';
 import { isAnomalous } from '../panels/anomalous.js';
 import { colourOf, GREY } from '../panels/colours.js';
@@ -6,8 +6,8 @@ import type { Overview, StationPanel } from '../panels/types.js';
 import { Chart, type Lane } from './chart.js';
 import type { Feed } from './feed.js';
 import { number, percent, plural, REASONS, span } from './format.js';
-import { goTo, useAnswer } from './hooks.js';
-import { ClusterTag, StationLink } from './parts.js';
+import { useAnswer } from './hooks.js';
+import { ClusterTag, Drawer, StationLink } from './parts.js';
 import { Strip } from './strip.js';
 
 interface Props {
@@ -19,24 +19,13 @@ interface Props {
 
 export function StationDialog({ feed, overview, station }: Props) {
   const { network } = overview.summary;
-  const dialog = useRef<HTMLDialogElement>(null);
-  useLayoutEffect(() => dialog.current?.showModal(), []);
   const { answer: panel, error } = useAnswer(() => feed.station(network, station), [overview]);
   return (
-    <dialog id="station" ref={dialog} closedby="any" aria-label="Station" onClose={() => goTo({ network })}>
-      <header>
-        <h1 class="name">
-          <bdi>{station}</bdi>
-        </h1>
-        {overview.isSimulated && <span class="badge">Simulated data</span>}
-        <button type="button" onClick={() => dialog.current?.close()}>
-          Close
-        </button>
-      </header>
+    <Drawer id="station" label="Station" title={station} overview={overview}>
       {error && <p class="nothing">{error}</p>}
       {panel && <Details panel={panel} />}
       <Similar feed={feed} overview={overview} station={station} />
-    </dialog>
+    </Drawer>
   );
 }
 

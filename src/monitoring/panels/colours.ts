@@ -15,6 +15,8 @@ const PALETTE = [
 /** A grey that shows on the light and on the dark background. */
 export const GREY = '#858d9a';
 
+export const ALARM = '#e5484d';
+
 /** It depends on the id alone, so a cluster keeps its colour while others come and go. */
 export const colourOf = (cluster: number | null) => (cluster === null ? GREY : PALETTE[cluster % PALETTE.length]);
 

@@ -5,7 +5,8 @@ import type { StationPanel } from './types.js';
 
 /** Station number `station` of the latest window: its readings, the model's fit, and the gaps that this fills. */
 export function stationPanelOf(history: History, station: number): StationPanel {
-  const { frame, assignments, summary } = history.latest;
+  const { read, frame: fitted, assignments, summary } = history.latest;
+  const frame = read ?? fitted;
   const variables = drawnViews(frame, summary.viewWeights).map((view) => {
     const plot = new Plot(frame, frame.views[view], summary.timezone);
     const readings = plot.readings(station);

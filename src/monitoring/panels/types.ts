@@ -1,5 +1,5 @@
 // What the page is sent. The browser's code is checked against these types too, so nothing here may need Node.
-import type { AssignmentRecord, ChangeRecord, WindowRecord } from '../../tracking/records.js';
+import type { AssignmentRecord, ChangeRecord, IncidentRecord, WindowRecord } from '../../tracking/records.js';
 
 /** One value per point of an axis; null is a gap. */
 export type Curve = (number | null)[];
@@ -13,7 +13,7 @@ export interface Axis {
 }
 
 export interface Status {
-  /** A network's revision changes whenever it has a new window. */
+  /** A network's revision changes whenever it has a new window, or news of an incident. */
   readonly networks: readonly { name: string; revision: string }[];
   readonly readings: number;
   readonly obstacle: string | null;
@@ -52,6 +52,27 @@ export interface Overview {
   readonly unclustered: readonly AssignmentRecord[];
   readonly mostAnomalous: readonly AssignmentRecord[];
   readonly counts: { unclustered: number; anomalous: number };
+  /** Absent without the health stage. */
+  readonly incidents?: IncidentList;
+}
+
+/** The newest incidents, and how many there are in all. */
+export interface IncidentList {
+  readonly open: readonly IncidentRecord[];
+  readonly closed: readonly IncidentRecord[];
+  readonly counts: { open: number; closed: number };
+}
+
+export interface IncidentPanel {
+  readonly record: IncidentRecord;
+  /** Each curve has a value for every `stepMs` from `startMs` on. */
+  readonly variables: readonly {
+    variable: string;
+    startMs: number;
+    stepMs: number;
+    readings: Curve;
+    expected: Curve;
+  }[];
 }
 
 export interface StationPanel {
@@ -77,7 +98,10 @@ export interface Match {
 }
 
 /** All that a report file holds. */
-export interface Report {
+export type Report = readonly NetworkReport[];
+
+export interface NetworkReport {
   readonly overview: Overview;
   readonly stations: readonly StationPanel[];
+  readonly incidents: readonly IncidentPanel[];
 }

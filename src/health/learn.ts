@@ -1,0 +1,141 @@
+import { deviationOf, type Expectation, evened, PEERS, slotOf } from './expectation.js';
+import type { History } from './history.js';
+import { choosePeers, groupsOf, type Sample } from './peers.js';
+import { profileOf } from './profile.js';
+import { type Ranges, rangesOf } from './ranges.js';
+import { DAY, MEMORY, WEEK } from './steps.js';
+
+/** Beyond this many stations good peers are plentiful, so a smaller search, on fewer steps and less often, finds some. */
+const LARGE = 500;
+/** In spreads or errors. A wild reading counts as one this far out. */
+const CLIP = 4;
+
+/** Steps from one fit to the next. */
+export const refitAfter = (width: number, remembered: number) =>
+  width > LARGE ? Math.min(WEEK, remembered) : remembered > 2 * WEEK ? 2 * DAY : DAY;
+
+/** Fits what each column is expected to read to the sound readings of steps `[from, to)`. It yields to let others run. */
+export function* learn(history: History, from: number, to: number, stepMs: number): Generator<undefined, Expectation> {
+  const width = history.width;
+  const all = Array.from({ length: to - from }, (_, i) => from + i);
+  // The golden ratio spreads a sample over all hours of the day and days of the week.
+  const share = width > LARGE ? 128 / all.length : 1;
+  const some = all.filter((_, i) => (i * 0.618_034) % 1 < share);
+  const row = new Float32Array(width);
+
+  const ranges = rangesOf(history, some, width);
+  yield;
+  const { calendar, profile } = yield* profileOf(history, all, ranges, stepMs);
+  const model: Expectation = {
+    width,
+    calendar,
+    shift: ranges.shift,
+    swing: ranges.swing,
+    profile,
+    spread: new Float32Array(width).fill(1),
+    peers: new Int32Array(width * PEERS),
+    weights: new Float32Array(width * PEERS),
+    bias: new Float32Array(width),
+    gain: new Float32Array(width),
+    error: new Float32Array(width),
+    swingInErrors: new Float32Array(width),
+  };
+
+  const sample = { length: some.length, data: new Float32Array(width * some.length) };
+  for (const [t, step] of some.entries()) {
+    const slot = slotOf(calendar, step);
+    history.soundRow(step, row);
+    for (let j = 0; j < width; j++) sample.data[j * some.length + t] = deviationOf(model, slot, j, row[j]);
+    yield;
+  }
+  for (let j = 0; j < width; j++) model.spread[j] = standardize(sample, j, ranges);
+  const known = Int32Array.from(model.spread.keys()).filter((j) => model.spread[j] > 0);
+  for (const group of groupsOf(sample, known, width > LARGE ? 24 : 128)) {
+    choosePeers(sample, group, model.peers, model.weights);
+    for (const j of group) {
+      regress(sample, j, model, all.length);
+      model.swingInErrors[j] = evenSwingOf(ranges, j) / (model.spread[j] * model.error[j]);
+    }
+    yield;
+  }
+  return model;
+}
+
+const evenSwingOf = ({ mean, swing, shift }: Ranges, j: number) =>
+  evened(mean[j] + swing[j], shift[j]) - evened(mean[j], shift[j]);
+
+/** Divides a column's run by its spread, which it returns; NaN if it has none. */
+function standardize({ length, data }: Sample, j: number, ranges: Ranges): number {
+  const run = data.subarray(j * length, (j + 1) * length);
+  const evenSwing = evenSwingOf(ranges, j);
+  const spread = Math.max(evenSwing / 100, clippedSpread(run, CLIP * evenSwing));
+  if (!(spread > 0)) return Number.NaN;
+  for (let t = 0; t < length; t++) run[t] = Math.max(-CLIP - 2, Math.min(CLIP + 2, run[t] / spread));
+  return spread;
+}
+
+function clippedSpread(values: Float32Array, most: number): number {
+  let squares = 0;
+  let count = 0;
+  for (let t = 0; t < values.length; t++) {
+    if (Number.isNaN(values[t])) continue;
+    squares += Math.min(most * most, values[t] * values[t]);
+    count++;
+  }
+  return Math.sqrt(squares / count);
+}
+
+/** Sets a column's bias, gain and error from the line through its deviations against those of its peers. */
+function regress({ length, data }: Sample, j: number, model: Expectation, steps: number): void {
+  const { peers, weights } = model;
+  for (let t = 0; t < length; t++) {
+    let sum = 0;
+    let present = 0;
+    for (let at = j * PEERS; at < (j + 1) * PEERS; at++) {
+      const deviation = data[peers[at] * length + t];
+      if (Number.isNaN(deviation)) continue;
+      sum += weights[at] * deviation;
+      present += weights[at];
+    }
+    ofPeers[t] = present > 0 ? sum / present : 0;
+  }
+  let count = 0;
+  for (let t = 0; t < length; t++) if (!Number.isNaN(data[j * length + t])) count++;
+  const own = data.subarray(j * length, (j + 1) * length);
+  const plain = lineThrough(own, { bias: 0, gain: 0, error: Infinity });
+  const line = lineThrough(own, plain);
+  model.gain[j] = line.gain;
+  model.bias[j] = line.bias;
+  // The profile was fitted to these very readings, so new ones will be further off.
+  model.error[j] = Math.max(line.error, 0.9 * plain.error) * (1 + (2 * DAY * length) / (steps * count));
+}
+
+const ofPeers = new Float64Array(MEMORY);
+
+/** One round of Huber's regression of `own` on `ofPeers`: readings far from the last line count less. */
+function lineThrough(own: Float32Array, last: { bias: number; gain: number; error: number }) {
+  const far = 2 * last.error;
+  let total = 0;
+  let sumX = 0;
+  let sumY = 0;
+  let sumXX = 0;
+  let sumXY = 0;
+  let sumYY = 0;
+  for (let t = 0; t < own.length; t++) {
+    const x = ofPeers[t];
+    const y = own[t];
+    if (Number.isNaN(y)) continue;
+    const distance = Math.abs(y - last.bias - last.gain * x);
+    const weight = distance > far ? (far / distance) ** 2 : 1;
+    total += weight;
+    sumX += weight * x;
+    sumY += weight * y;
+    sumXX += weight * x * x;
+    sumXY += weight * x * y;
+    sumYY += weight * y * y;
+  }
+  const [xx, xy, yy] = [sumXX - sumX ** 2 / total, sumXY - (sumX * sumY) / total, sumYY - sumY ** 2 / total];
+  const gain = xx > 0 ? Math.max(0, xy / xx) : 0;
+  const error = Math.max(0.02, Math.sqrt(Math.max(0, yy - gain * xy) / total));
+  return { bias: (sumY - gain * sumX) / total, gain, error };
+}
