@@ -35,12 +35,16 @@ import { updated } from './parts.js';
  *
  * Z holds the one-hot labels and P picks the stations that have one. H ties the types to k groups of coordinates in
  * both domains, while U_e says which coordinates make up each group in one of them.
+ *
+ * Without labels, only the start ties the target's V to the types. At the minimum it follows the target's largest
+ * variation, whatever that is, so the default number of iterations stops well short of it.
  */
 
 const NEIGHBOURS = 5;
 /** Added to the first V, whose zeros would otherwise stay. */
 const LEAST_SHARE = 0.02;
 const SHARPNESS = 6;
+const START_ROUNDS = 100;
 
 /** One domain. U: coordinates x k. V: stations x classes. */
 export interface Side extends Domain {
@@ -159,10 +163,21 @@ export async function startModel(
   };
 }
 
+/** Fits U and H to the first V. While they are random, the steps of V only lose what the source's classifier knew. */
+async function withPatterns(start: Model, { params, pause }: Task<DtlmParams>): Promise<Model> {
+  let model = start;
+  for (let round = 0; round < START_ROUNDS; round++) {
+    const { sides, H } = normalized(step(model, params));
+    model = { ...start, H, sides: start.sides.map((side, e) => ({ ...side, U: sides[e].U })) };
+    await pause();
+  }
+  return model;
+}
+
 export const dtlm = labeller<DtlmParams>(async (task) => {
   const domains = domainsOf(task);
   if (!domains) return undefined;
-  let model = await startModel(domains, task);
+  let model = await withPatterns(await startModel(domains, task), task);
   const progress = await iterate(task, () => {
     model = normalized(step(model, task.params));
     return objective(model, task.params);

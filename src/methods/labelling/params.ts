@@ -78,13 +78,13 @@ export const dtlm = {
   supervision: weight.default(10).describe('weight of the labels'),
   ridge: weight.default(10).describe("weight of the classifier's size"),
   smoothness: real(0, 1e6).default(0.1).describe('pull of similar stations, and similar times, towards each other'),
-  ...stoppingParams(200, 1e-5),
+  ...stoppingParams(30, 1e-5),
 };
 export type DtlmParams = Settings<typeof dtlm>;
 
 export const nngcd = {
   basis,
-  iterations: integer(1, 100_000).default(150).describe('training steps in one fit'),
+  iterations: integer(0, 100_000).default(150).describe('training steps in one fit'),
   noise: real(0, 10).default(0.3).describe("noise added in training, over the stations' spread"),
   balance: real(0, 100).default(1).describe('pull towards types of equal size; lower it to find a rare one'),
 };

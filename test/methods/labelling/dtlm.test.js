@@ -63,6 +63,13 @@ describe('dtlm', () => {
     expect(after).toBeGreaterThan(Math.max(0.9, before + 0.1));
   });
 
+  it('fits its patterns to the start before it moves a station', async () => {
+    const task = taskOf();
+    const unfitted = normalized(step(await startModel(domainsOf(task), task), task.params));
+    const { objectives } = await dtlm(shifted.frame, contextOf({ iterations: 1 }));
+    expect(objectives[0]).toBeLessThan(0.8 * objective(unfitted, task.params));
+  });
+
   it("follows a permutation of the target's stations, and ignores their level and units", async () => {
     const fitOf = (curves) => dtlm(frameOfCurves({ other: curves }), contextOf({ iterations: 10 }));
     const plain = (await fitOf(shifted.curves)).memberships;
