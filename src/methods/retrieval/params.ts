@@ -5,7 +5,7 @@ const bitsParam = (bits: number) =>
     .refine((count) => count % 8 === 0, { error: 'expected a multiple of 8' })
     .default(bits)
     .describe('length of a code');
-const roundsParam = (count: number, what: string) => integer(1, 100_000).default(count).describe(what);
+const roundsParam = (count: number, what: string) => integer(0, 100_000).default(count).describe(what);
 
 const networkParams = {
   bits: bitsParam(64),
@@ -47,10 +47,13 @@ export type DrschParams = Settings<typeof drsch>;
 export const starShl = {
   bits: bitsParam(32),
   cost: real(1e-6).default(1000).describe('lambda 1: cost of a bit on the wrong side of its margin'),
+  guessCost: real(1e-6).default(0.1).describe("the same for a window without a tag; the paper's is cost"),
   codewords: integer(1, 8).default(1).describe('codewords per tag'),
   fusion: real(0).default(2000).describe("lambda 2: pull between a tag's codewords"),
   norm: real(1, 100).default(2).describe("p: the norm of each bit's kernel weights that is held at 1"),
-  iterations: roundsParam(5, 'rounds of updates'),
+  iterations: integer(1, 100_000)
+    .default(5)
+    .describe('rounds of updates; the first learns from the tagged windows alone'),
 };
 export type StarShlParams = Settings<typeof starShl>;
 

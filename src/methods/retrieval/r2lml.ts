@@ -1,4 +1,4 @@
-import { centreColumns, type Dense, dense, rowOf, tabulate, takeRows } from '../../math/dense.js';
+import { centreColumns, type Dense, dense, rowOf, rowRange, tabulate, takeRows } from '../../math/dense.js';
 import { nearestRow } from '../../math/kmeans.js';
 import { crossProduct, eigen, leadingColumns, product } from '../../math/linear.js';
 import { squaredDistances } from '../../math/neighbours.js';
@@ -120,25 +120,41 @@ export function nextLinks({ X, maps, g, s }: Model, firstQuery: number, push: nu
   );
 }
 
-/** The rows of `X` beyond those that `tags` covers are queries. */
-export async function fitMetrics(X: Dense, tags: Examples['tags'], training: Training<R2lmlParams>): Promise<Model> {
-  const { params, random, pause } = training;
+function startModel(X: Dense, tags: Examples['tags'], { params, random }: Training<R2lmlParams>): Model {
   const overlaps = overlapsOf(tags);
-  const coins = tabulate(X.rows, X.rows, (m, n) => Number(m === n || (m >= tags.length && random() < 0.5)));
-  const linkOf = (m: number, n: number) => (m < tags.length ? Math.ceil(rowOf(overlaps, m)[n]) : rowOf(coins, m)[n]);
   // Zero is a stationary point, so the maps start near the plain distance.
   const startMap = () => tabulate(X.columns, X.columns, (i, j) => Number(i === j) + 0.01 * gaussian(random));
-  let model: Model = {
+  return {
     X,
     maps: Array.from({ length: params.metrics }, startMap),
     g: ontoSimplex(tabulate(X.rows, params.metrics, random)),
-    s: tabulate(X.rows, X.rows, (m, n) => linkOf(Math.max(m, n), Math.min(m, n))),
+    s: { ...overlaps, data: overlaps.data.map(Math.ceil) },
   };
+}
+
+/**
+ * The queries, which follow the model's items in `X`, join it under the metrics that the tags have taught. The paper
+ * links them at random, which tells the first round to draw all classes together, and later links only confirm that.
+ */
+function withQueries({ X: known, maps, g, s }: Model, X: Dense, push: number): Model {
+  const nearest = Array.from({ length: X.rows }, (_, m) => (m < known.rows ? m : nearestRow(X, m, known)));
+  const links = tabulate(X.rows, X.rows, (m, n) => (Math.max(m, n) < known.rows ? rowOf(s, m)[n] : 0));
+  const model = { X, maps, g: takeRows(g, nearest), s: links };
+  return { ...model, s: nextLinks(model, known.rows, push) };
+}
+
+/** The rows of `X` beyond those that `tags` covers are queries. */
+export async function fitMetrics(X: Dense, tags: Examples['tags'], training: Training<R2lmlParams>): Promise<Model> {
+  const { params, pause } = training;
+  const hasQueries = X.rows > tags.length;
+  let model = hasQueries
+    ? withQueries(await fitMetrics(rowRange(X, 0, tags.length), tags, training), X, params.push)
+    : startModel(X, tags, training);
   for (let epoch = 0; epoch < params.epochs; epoch++) {
     const maps: Dense[] = [];
     for (const k of model.maps.keys()) maps.push(await nextMap(model, k, training));
     model = { ...model, maps, g: await nextWeights({ ...model, maps }, pause) };
-    if (X.rows > tags.length) model = { ...model, s: nextLinks(model, tags.length, params.push) };
+    if (hasQueries) model = { ...model, s: nextLinks(model, tags.length, params.push) };
   }
   return model;
 }

@@ -18,6 +18,9 @@ import type { Examples, Hash, Training } from './retrieval.js';
  *     lambda1 sum_nb max(0, 1 - mu_b(n) f_b(x_n)) + 1/2 sum_bm |w_bm|^2 / theta_bm + lambda2 sum |mu_ci - mu_cj|
  *
  * with theta_b >= 0 of unit p-norm. A round assigns the items, solves an SVM per bit, and updates theta and mu.
+ *
+ * An item without a tag has a far smaller lambda1. Its codeword is a guess, and at the paper's cost the next round
+ * would learn every wrong guess by heart.
  */
 
 /** The kernel matrices grow with the square of these together. */
@@ -39,6 +42,12 @@ export interface Round {
   readonly assigned: readonly number[];
   readonly codewords: Dense;
   readonly machines: readonly Machine[];
+}
+
+interface Prices {
+  /** lambda1, per item. */
+  readonly costs: readonly number[];
+  readonly norm: number;
 }
 
 interface Model {
@@ -73,12 +82,12 @@ function fitMachine(
   grams: readonly Dense[],
   theta: Float64Array,
   targets: Float64Array,
-  params: StarShlParams,
+  { costs, norm }: Prices,
 ): Machine {
   const gram = dense(targets.length, targets.length);
   for (const [m, { data }] of grams.entries())
     for (let at = 0; at < data.length; at++) gram.data[at] += theta[m] * data[at];
-  const { duals, bias } = kernelSvm(gram, targets, { cost: params.cost });
+  const { duals, bias } = kernelSvm(gram, targets, { cost: costs });
   const squares = theta.map((weight, m) => {
     const images = linearScores({ weights: duals, bias: 0 }, grams[m]);
     return (
@@ -90,20 +99,20 @@ function fitMachine(
     );
   });
   const nextTheta = unitNorm(
-    squares.map((square) => square ** (1 / (params.norm + 1))),
-    params.norm,
+    squares.map((square) => square ** (1 / (norm + 1))),
+    norm,
   );
   return { duals, bias, theta, nextTheta, squares, scores: linearScores({ weights: duals, bias }, gram) };
 }
 
 /** With few tags, most bits ask the same question or its opposite. Those share one solution. */
-function machineFitter(grams: readonly Dense[], params: StarShlParams) {
+function machineFitter(grams: readonly Dense[], prices: Prices) {
   const solved = new Map<string, Machine>();
   return (theta: Float64Array, targets: Float64Array): Machine => {
     const sign = targets.find((target) => target !== 0) ?? 1;
     const signed = (values: Float64Array) => values.map((value) => sign * value);
     const key = `${theta} ${signed(targets)}`;
-    const machine = solved.get(key) ?? fitMachine(grams, theta, signed(targets), params);
+    const machine = solved.get(key) ?? fitMachine(grams, theta, signed(targets), prices);
     solved.set(key, machine);
     return { ...machine, duals: signed(machine.duals), bias: sign * machine.bias, scores: signed(machine.scores) };
   };
@@ -134,12 +143,12 @@ function assign(scores: Dense, codewords: Dense, { tags, classes }: Examples): n
 
 /** Each round, as it stands when its machines are solved. */
 export async function* rounds(examples: Examples, width: number, { params, random, pause }: Training<StarShlParams>) {
-  const { items, classes } = examples;
+  const { items, tags, classes } = examples;
   const { bits, codewords: perTag } = params;
   const kernels = tf.tidy(() => kernelsBetween(items, items, width).map((kernel) => kernel.dataSync()));
   const fitBit = machineFitter(
     kernels.map((values) => dense(items.rows, items.rows, values)),
-    params,
+    { costs: tags.map((own) => (own.length > 0 ? params.cost : params.guessCost)), norm: params.norm },
   );
   let thetas = Array.from({ length: bits }, () => unitNorm(new Float64Array(kernels.length), params.norm));
   let codewords = startCodewords(classes, perTag, bits, random);

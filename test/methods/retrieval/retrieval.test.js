@@ -95,6 +95,8 @@ describe('every search method learns:', () => {
     return tabulate(rows, 6, (i, c) => (c < 2 ? quiet(i, c) : 0) + (c < 2 ? 0.03 : 0.5) * noise.data[6 * i + c]);
   };
   const task = { examples: { ...examples, items: hidden(45, 1) }, queries: hidden(15, 2) };
+  /** So few items need long steps, and guesses that count. */
+  const bold = { rate: 0.03, guessCost: 1000 };
   const oneStep = { iterations: 1, epochs: 1, steps: 1 };
 
   it.each(learners.filter(({ needsTags }) => needsTags))(
@@ -103,7 +105,7 @@ describe('every search method learns:', () => {
       const plain = nested(task.queries).map((query) =>
         nested(task.examples.items).map((item) => squared(query, item)),
       );
-      const [first, last] = [await distancesBy(entry, task, oneStep), await distancesBy(entry, task, { rate: 0.03 })];
+      const [first, last] = [await distancesBy(entry, task, oneStep), await distancesBy(entry, task, bold)];
       expect(precisionOf(last)).toBeGreaterThan(precisionOf(plain) + 0.3);
       expect(precisionOf(last)).toBeGreaterThan(precisionOf(first));
     },
@@ -237,7 +239,7 @@ describe('the invariants of', () => {
     for await (const { assigned, codewords, machines } of rounds(
       examples,
       1,
-      trainingOf('star-shl', { bits: 8, cost: 2 }),
+      trainingOf('star-shl', { bits: 8, cost: 2, guessCost: 2 }),
     )) {
       expect(assigned.slice(0, 30)).toEqual(examples.tags.flat());
       for (const { theta, duals } of machines) {
@@ -257,6 +259,16 @@ describe('the invariants of', () => {
     }
     expect(objectives).toHaveLength(4);
     for (const [at, value] of objectives.slice(1).entries()) expect(value).toBeLessThan(objectives[at] * 1.01);
+  });
+
+  it('star-shl: a guessed codeword weighs less than a tag', async () => {
+    const noisy = { ...examples, items: normal(45, 6) };
+    let machines;
+    for await ({ machines } of rounds(noisy, 1, trainingOf('star-shl', { bits: 8 })));
+    const largest = (from, to) =>
+      Math.max(...machines.flatMap(({ duals }) => [...duals.slice(from, to).map(Math.abs)]));
+    expect(largest(30, 45)).toBeCloseTo(0.1);
+    expect(largest(0, 30)).toBeGreaterThan(0.5);
   });
 
   describe('r2lml', () => {
@@ -287,6 +299,12 @@ describe('the invariants of', () => {
         Z.map((z) => squared(z, Z[0])),
       );
       expect(Math.hypot(...(await fitOn(12, { shrinkage: 1e6 })).maps[0].data)).toBe(0);
+    });
+
+    it('links queries to their own kind from the first round on', async () => {
+      const { s } = await fitMetrics(cloud(42, 3), tags, trainingOf('t-r2lml', { epochs: 1 }));
+      const links = (isAlike) => sum(zip((link, m, n) => link * (m >= 12 && (m % 3 === n % 3) === isAlike), nested(s)));
+      expect(links(false)).toBeLessThan(0.2 * links(true));
     });
 
     it('links each query to something, and leaves the tagged pairs alone', async () => {
