@@ -203,6 +203,15 @@ export function describeConformance(entry) {
       });
     }
 
+    if ('iterations' in entry.params) {
+      it('gives its start alone for no iterations', async () => {
+        for (const clustering of await clusterAll(frames.slice(0, 2), { ...usual, param: { iterations: 0 } })) {
+          expectSound(clustering);
+          expect(clustering.summary.iterations).toBe(0);
+        }
+      });
+    }
+
     if (entry.monotone) {
       it('never raises its objective', () => {
         const { objectives } = onWasm;

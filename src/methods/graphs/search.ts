@@ -49,7 +49,10 @@ export function graphMethod<Params extends GraphParams>(
     const starts = solver.starts?.() ?? usualStarts(geometry.points, context);
     const carried = previous?.memberships.columns === context.clusters && carry(geometry, previous);
     const { iterations } = context.params;
-    const solution = await (carried ? resume(solver, carried, starts, iterations) : bestOf(solver, starts, iterations));
+    let solution: Solution;
+    if (iterations === 0)
+      solution = { memberships: carried || (await firstOf(starts)), objectives: [], converged: false };
+    else solution = await (carried ? resume(solver, carried, starts, iterations) : bestOf(solver, starts, iterations));
     return { ...solution, state: { ...geometry, memberships: solution.memberships } };
   };
 }
@@ -69,6 +72,9 @@ async function* usualStarts(points: Dense, context: FitContext<GraphParams>): As
   );
 }
 
+const firstOf = async (starts: AsyncIterable<Dense>): Promise<Dense> =>
+  (await starts[Symbol.asyncIterator]().next()).value;
+
 async function bestOf(solver: Solver, starts: AsyncIterable<Dense>, iterations: number): Promise<Solution> {
   const solutions: Solution[] = [];
   for await (const start of starts) solutions.push(await solver.solve(start, iterations));
@@ -78,7 +84,7 @@ async function bestOf(solver: Solver, starts: AsyncIterable<Dense>, iterations: 
 /** A warm start alone would stay in its basin after the network has regrouped, so one fresh start gets as many steps. */
 async function resume(solver: Solver, carried: Dense, starts: AsyncIterable<Dense>, iterations: number) {
   const running = await solver.solve(carried, iterations);
-  const { value: fresh } = await starts[Symbol.asyncIterator]().next();
+  const fresh = await firstOf(starts);
   const rival = await solver.solve(fresh, running.objectives.length);
   if (!(finalObjective(rival) < CLEARLY_BETTER * finalObjective(running))) return running;
   return rival.converged ? rival : solver.solve(fresh, iterations);

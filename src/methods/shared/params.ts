@@ -4,7 +4,7 @@ import { integer, real } from '../../setting.js';
 
 /** When an iteration stops, with a method's own defaults. */
 export const stoppingParams = (iterations: number, tolerance: number) => ({
-  iterations: integer(1, 100_000).default(iterations).describe('most iterations in one fit'),
+  iterations: integer(0, 100_000).default(iterations).describe('most iterations in one fit; 0 gives the start alone'),
   tolerance: real(0, 1).default(tolerance).describe('stop when the objective changes by less than this share'),
 });
 

@@ -96,21 +96,27 @@ const NEEDS = [
     title: 'The same types in two towns',
     draw: scenarios.twoTowns,
     measures: ['ARI', 'curve error'],
-    methods: [['plnmf'], ['plnmf', { by: 'sites' }]],
+    methods: [['plnmf'], ['plnmf', { by: 'sites' }], ['plnmf', { by: 'sites', start: 'random' }]],
   },
 ];
 
 async function printNeed({ title, draw, measures, methods }, seeds) {
   const rows = [];
   for (const [method, param] of [...PLAIN, ...methods]) {
-    const means = await meanOverSeeds(seeds, async (seed) => {
-      const set = setOf(draw(seededRandom(title, seed)));
-      const clustering = await clusterSet(set, { method, param, seed });
-      return Object.fromEntries(measures.map((name) => [name, MEASURES[name](set, clustering)]));
-    });
-    rows.push([method, describeParams(param), ...measures.map((name) => means[name].toFixed(3))]);
+    const meansWith = (given) =>
+      meanOverSeeds(seeds, async (seed) => {
+        const set = setOf(draw(seededRandom(title, seed)));
+        const clustering = await clusterSet(set, { method, param: given, seed });
+        return Object.fromEntries(measures.map((name) => [name, MEASURES[name](set, clustering)]));
+      });
+    const both = [await meansWith(param), await meansWith({ ...param, iterations: 0 })];
+    rows.push([
+      method,
+      describeParams(param),
+      ...measures.flatMap((name) => both.map((means) => means[name].toFixed(3))),
+    ]);
   }
-  printTable(title, ['method', 'parameters', ...measures], rows);
+  printTable(title, ['method', 'parameters', ...measures.flatMap((name) => [name, 'of its start'])], rows);
 }
 
 const WEEK = 168;

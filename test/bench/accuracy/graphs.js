@@ -1,7 +1,8 @@
 // Each graph and kernel method beside plain NMF on a network that poses its need, and beside its paper's figures.
 import { scoreClusters } from '../../../dist/math/scores.js';
+import { findMethod } from '../../../dist/methods/registry.js';
 import * as scenarios from './support/peer-scenarios.js';
-import { clusterSet, meanOverSeeds, meanScores } from './support/scoring.js';
+import { clusterSet, meanOverSeeds, meanScores, startAlone } from './support/scoring.js';
 import { loadSet, sampleOf } from './support/sets.js';
 import { clustersOf } from './support/streams.js';
 import { describeParams, printTable } from './support/table.js';
@@ -32,15 +33,20 @@ function doubtOfBlends(shares, { assignments }) {
 async function printNeed([title, draw, methods], seeds) {
   const rows = [];
   for (const [method, param] of [['nmf'], ['kmeans'], ['adaptive'], ...methods]) {
-    const means = await meanOverSeeds(seeds, async (seed) => {
-      const set = draw(seed);
-      const clustering = await clusterSet(set, { method, param, seed });
-      const { ari } = scoreClusters(set.classes, clustersOf(clustering));
-      return set.shares ? { ari, doubt: doubtOfBlends(set.shares, clustering) } : { ari };
-    });
-    rows.push([method, describeParams(param), ...Object.values(means).map((value) => value.toFixed(3))]);
+    const meansWith = (given) =>
+      meanOverSeeds(seeds, async (seed) => {
+        const set = draw(seed);
+        const clustering = await clusterSet(set, { method, param: given, seed });
+        const { ari } = scoreClusters(set.classes, clustersOf(clustering));
+        return set.shares ? { ari, doubt: doubtOfBlends(set.shares, clustering) } : { ari };
+      });
+    const start = startAlone(findMethod(method));
+    const both = [await meansWith(param), start && (await meansWith({ ...param, ...start }))];
+    const cells = Object.keys(both[0]).flatMap((name) => both.map((means) => means?.[name].toFixed(3)));
+    rows.push([method, describeParams(param), ...cells]);
   }
-  printTable(title, ['method', 'parameters', 'ARI', 'AUC of low confidence for blends'].slice(0, rows[0].length), rows);
+  const headings = ['ARI', 'AUC of low confidence for blends'].flatMap((name) => [name, 'of its start']);
+  printTable(title, ['method', 'parameters', ...headings].slice(0, rows[0].length), rows);
 }
 
 /** Yang and Oja (2012), table 2; Zhao et al. (2015), tables 3 to 5. */
@@ -77,11 +83,14 @@ async function printPapers(seeds) {
   const digits = await loadSet('digits');
   const accuracies = [];
   for (const method of ON_DIGITS) {
-    accuracies.push([method, (await meanScores((seed) => sampleOf(digits, 300, seed), { method }, seeds)).acc]);
+    const accuracyWith = async (param) =>
+      (await meanScores((seed) => sampleOf(digits, 300, seed), { method, param }, seeds)).acc;
+    const start = startAlone(findMethod(method));
+    accuracies.push([method, await accuracyWith({}), start && (await accuracyWith(start))]);
   }
   printTable(
     "Samples of 300 handwritten digits, the nearest set to the papers' own",
-    ['method', 'accuracy'],
+    ['method', 'accuracy', 'of its start'],
     accuracies,
   );
 }

@@ -10,7 +10,7 @@ import { checkParams } from '../../../dist/methods/params.js';
 import { findMethod } from '../../../dist/methods/registry.js';
 import { tableFrame } from '../../../dist/windows/table-frame.js';
 import { laterPeaks } from './support/peer-scenarios.js';
-import { clusterSet, meanOverSeeds } from './support/scoring.js';
+import { clusterSet, meanOverSeeds, startAlone } from './support/scoring.js';
 import { loadSet, sampleOf } from './support/sets.js';
 import { printTable } from './support/table.js';
 
@@ -19,6 +19,7 @@ const METHODS = ['adaptive', 'nge', 'mmnmf', 'kmmnmf', 'nmfsvm', 'sp-svm', 'tisv
 const MOST_CURVES = 200;
 const COSTS = [0.1, 1, 10, 100, 1000];
 const FOLDS = 4;
+const START = 'start of ';
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /** A fifth of each class, and at least two. */
@@ -78,11 +79,11 @@ async function accuraciesOn(whole, seed) {
   for (const [name, rival] of Object.entries(RIVALS))
     accuracies[name] = shareRight(rival(X, classes, known), classes, held);
   for (const method of METHODS) {
-    accuracies[`\`${method}\``] = shareRight(
-      await guess(set, { method, seed, labels: labelsOf(set, known) }),
-      classes,
-      held,
-    );
+    const accuracyWith = async (param) =>
+      shareRight(await guess(set, { method, param, seed, labels: labelsOf(set, known) }), classes, held);
+    const start = startAlone(findMethod(method));
+    accuracies[`\`${method}\``] = await accuracyWith({});
+    if (start) accuracies[`${START}\`${method}\``] = await accuracyWith(start);
   }
   return accuracies;
 }
@@ -94,18 +95,21 @@ async function printLabellers(seeds) {
     columns.push(await meanOverSeeds(seeds, (seed) => accuraciesOn(whole, seed)));
   }
   const meanOf = (name) => mean(columns.map((column) => column[name]));
-  const rows = Object.keys(columns[0]).map((name) => [
-    name,
-    ...[...columns.map((column) => column[name]), meanOf(name)].map((value) => value.toFixed(3)),
-    name.startsWith('`')
-      ? Object.keys(RIVALS)
-          .filter((rival) => meanOf(rival) > meanOf(name))
-          .join(', ')
-      : '',
-  ]);
+  const rows = Object.keys(columns[0])
+    .filter((name) => !name.startsWith(START))
+    .map((name) => [
+      name,
+      ...[...columns.map((column) => column[name]), meanOf(name)].map((value) => value.toFixed(3)),
+      START + name in columns[0] ? meanOf(START + name).toFixed(3) : '',
+      name.startsWith('`')
+        ? Object.keys(RIVALS)
+            .filter((rival) => meanOf(rival) > meanOf(name))
+            .join(', ')
+        : '',
+    ]);
   printTable(
     `Accuracy with 20% of at most ${MOST_CURVES} curves labelled`,
-    ['Method', ...SETS, 'Mean', 'Loses to'],
+    ['Method', ...SETS, 'Mean', 'Of its start', 'Loses to'],
     rows,
   );
 }

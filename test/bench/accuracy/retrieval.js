@@ -6,7 +6,7 @@ import { spreadsOf } from '../../../dist/archive/spread.js';
 import { targetsOf } from '../../../dist/archive/targets.js';
 import { sampleIndices, seededRandom } from '../../../dist/math/random.js';
 import { findRetrieval, retrievalMethods } from '../../../dist/methods/retrieval/catalog.js';
-import { meanOverSeeds } from './support/scoring.js';
+import { meanOverSeeds, startAlone } from './support/scoring.js';
 import { loadSet, sampleOf } from './support/sets.js';
 import { printTable } from './support/table.js';
 
@@ -81,22 +81,34 @@ export async function measure({ haystack, tags, targets, score }, { method, para
 export default async function retrieval({ seeds }) {
   const count = Math.ceil(seeds / SEEDS_PER_SPLIT);
   const results = new Map(CONTESTANTS.map(({ name }) => [name, []]));
+  const starts = new Map(CONTESTANTS.map(({ name }) => [name, []]));
   for (const name of SETS) {
     const set = await loadSet(name);
     const splits = Array.from({ length: count }, (_, seed) => splitOf(set, seed));
     for (const contestant of CONTESTANTS) {
-      results.get(contestant.name).push(await meanOverSeeds(count, (seed) => measure(splits[seed], contestant, seed)));
+      const meansWith = (param) =>
+        meanOverSeeds(count, (seed) => measure(splits[seed], { ...contestant, param }, seed));
+      const start = startAlone(findRetrieval(contestant.method));
+      results.get(contestant.name).push(await meansWith(contestant.param));
+      if (start) starts.get(contestant.name).push(await meansWith({ ...contestant.param, ...start }));
     }
   }
   for (const [key, title] of Object.entries({ precision: 'Precision at 10', map: 'Mean average precision' })) {
     const scoresOf = (name, field = key) => results.get(name).map((scores) => scores[field]);
     const losses = (name, rival) => scoresOf(name).filter((value, at) => value < scoresOf(rival)[at]).length;
     const cells = (scores) => [...scores, mean(scores)].map((value) => value.toFixed(3));
+    const ofStart = (name) => (starts.get(name).length > 0 ? mean(starts.get(name).map((scores) => scores[key])) : '');
     printTable(
       `${title}, ${BITS} bits, ${100 * TAGGED}% of the archive tagged, ${count} splits`,
-      ['method', ...SETS, 'mean', 'sets lost to exact', 'to itq'],
+      ['method', ...SETS, 'mean', 'of its start', 'sets lost to exact', 'to itq'],
       [
-        ...CONTESTANTS.map(({ name }) => [name, ...cells(scoresOf(name)), losses(name, 'exact'), losses(name, 'itq')]),
+        ...CONTESTANTS.map(({ name }) => [
+          name,
+          ...cells(scoresOf(name)),
+          ofStart(name),
+          losses(name, 'exact'),
+          losses(name, 'itq'),
+        ]),
         ['chance', ...cells(scoresOf('exact', 'chance'))],
       ],
     );

@@ -12,6 +12,12 @@ export function clusterSet({ frame, classes, coordinates }, { labels, source, ..
   return new Clusterer({ ...options, labels, source, coordinates, pause: async () => {} }).update(frame);
 }
 
+/** The parameters that leave a method with its start alone, or undefined if it has no such parameter. */
+export function startAlone({ params }) {
+  const name = ['iterations', 'epochs', 'rounds', 'structure'].find((known) => known in params);
+  return name && { [name]: params[name].safeParse(0).success ? 0 : 1 };
+}
+
 /** The mean of each number in the objects that `measure(seed)` gives for the seeds 0 to `seeds - 1`. */
 export async function meanOverSeeds(seeds, measure) {
   const means = {};
