@@ -38,7 +38,7 @@ const QUIET_SAVE_EVERY_MS = 1000;
 
 /** The checkpoints of a run on files or standard input, and the way back to the last one. */
 export class Resume {
-  readonly #read = new ReadingCount();
+  #read = new ReadingCount();
   #savedAtMs = performance.now();
   #costMs = 0;
   /** How long what has happened since the last checkpoint may wait for the next. */
@@ -73,25 +73,36 @@ export class Resume {
    * Reads past what the checkpoint holds, and returns the rest. Files must bring the same readings again. Standard input
    * is taken for a repeat if it starts as it did last time, and otherwise for what comes next.
    */
-  async unread({ batches, finite }: Input): Promise<AsyncIterable<ReadingBatch>> {
+  async unread({ batches, finite, literally }: Input): Promise<AsyncIterable<ReadingBatch>> {
     const mark = this.saved?.input;
     if (!mark) return batches;
     this.runtime.log.info(`Resuming after ${mark.count} readings.`);
+    const rest = await this.#after(mark, batches, finite);
+    if (rest) return rest;
+    // Version 1 took no reading from a cell such as <0.5, and kept a code such as 7999.
+    const literal = literally && (await this.#after(mark, literally(), finite).catch(() => undefined));
+    if (!literal) throw this.#otherInput();
+    this.runtime.log.warn(
+      'The state counted only plain numbers as readings, so the files are still read that way. A new --state reads them in full.',
+    );
+    return literal;
+  }
+
+  /** Undefined if the batches do not start with the readings of the mark. */
+  async #after(mark: InputMark, batches: AsyncIterable<ReadingBatch>, finite: boolean) {
     const rest = batches[Symbol.asyncIterator]();
+    const giveUp = async () => void (await rest.return?.());
+    this.#read = new ReadingCount();
     while (this.#read.count < mark.count) {
       const { done, value: batch } = await rest.next();
       if (this.runtime.signal.aborted) return joined(undefined, rest);
-      if (done) throw this.#otherInput();
+      if (done) return undefined;
       if (batch.series.length === 0) continue;
-      if (this.#read.count === 0 && firstOf(batch) !== mark.first) {
-        if (finite) throw this.#otherInput();
-        return joined(batch, rest);
-      }
+      if (this.#read.count === 0 && firstOf(batch) !== mark.first) return finite ? giveUp() : joined(batch, rest);
       const wanted = mark.count - this.#read.count;
       this.#read.add(sliceOf(batch, 0, wanted));
       if (this.#read.count < mark.count) continue;
-      if (this.#read.mark().checksum !== mark.checksum) throw this.#otherInput();
-      return joined(sliceOf(batch, wanted), rest);
+      return this.#read.mark().checksum === mark.checksum ? joined(sliceOf(batch, wanted), rest) : giveUp();
     }
     return joined(undefined, rest);
   }

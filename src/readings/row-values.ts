@@ -44,7 +44,9 @@ export class RowValues {
     this.readers = columns.map((column, i) => {
       const missing = missingIn(column, settings.missing);
       const key = missing?.join();
-      const reader = byMissing.get(key) ?? new NumberReader({ missing, isGrouped: !isRecord }, conventions, notice);
+      const reader =
+        byMissing.get(key) ??
+        new NumberReader({ missing, isGrouped: !isRecord, isLiteral: settings.isLiteral }, conventions, notice);
       byMissing.set(key, reader);
       reader.learnUnit(texts[i]);
       return reader;

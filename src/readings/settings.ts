@@ -78,7 +78,10 @@ export const inputSettings = {
   maxNameLength: integer(1).default(256).describe('longest name of a station, variable or network'),
 };
 
-export type InputSettings = Settings<typeof inputSettings>;
+export type InputSettings = Settings<typeof inputSettings> & {
+  /** Only plain numbers are readings, and files are not reviewed. Some saved state counted its readings that way. */
+  readonly isLiteral?: boolean;
+};
 
 const schema = z.object(inputSettings);
 

@@ -75,3 +75,14 @@ it('goes on from a version 1 state, and keeps a second process out of the folder
   const assignments = records.filter(({ type }) => type === 'assignment').slice(0, clusters.length);
   expect([code, assignments.map(({ windowEnd, cluster }) => `${windowEnd} ${cluster}`)]).toEqual([0, clusters]);
 });
+
+it('goes on reading files literally for state that counted no value beyond a limit', async () => {
+  const row = (hour, j, low) => `${new Date(Date.UTC(2024, 0, 1, hour)).toISOString()},s${j},${(hour + j) % 7 || low}`;
+  const csv = (hours, low) =>
+    ['time,station,x', ...Array.from({ length: 4 * hours }, (_, i) => row(i >> 2, i % 4, low)), ''].join('\n');
+  const path = scratch({ 'before.csv': csv(40, ''), 'now.csv': csv(72, '<0.5'), 'literal.csv': csv(72, '') });
+  const run = (...args) => runCli(['run', ...FLAGS, ...args], { cwd: path() });
+  await run('before.csv', ...SAVED);
+  expect(await run('now.csv', ...SAVED)).toMatchObject({ code: 0, stderr: expect.stringContaining('plain numbers') });
+  expect(readFileSync(path('out'), 'utf8')).toBe((await run('literal.csv')).stdout);
+});

@@ -108,7 +108,7 @@ export class FileSet {
       this.pass = new Pass(revision.files, this.settings, this.held);
     }
     this.checkNames();
-    if (!this.settings.missing) this.findCodes();
+    if (!this.settings.missing && !this.settings.isLiteral) this.findCodes();
     for (const { file } of this.reports.filter(({ readings }) => readings === 0))
       this.pass.notice('It gave no reading.', file);
   }
@@ -124,7 +124,7 @@ export class FileSet {
     }
     if (this.hooks.signal?.aborted) return undefined;
     if (pass.sorter.length === 0) throw nothingUsable(pass.files, this.held.firstProblem, this.settings);
-    return review(pass);
+    return this.settings.isLiteral ? undefined : review(pass);
   }
 
   private checkNames(): void {

@@ -18,6 +18,8 @@ export interface Input {
   progress(): number | undefined;
   /** A window, hop and bin that suit the files. Ask before iterating. */
   suggest(treatmentOf?: TreatmentOf): Promise<Suggestion | undefined>;
+  /** The same files again, with nothing but plain numbers as readings and no review, as for state of version 1. */
+  literally?(): AsyncIterable<ReadingBatch>;
 }
 
 async function* liveBatches(file: InputFile, settings: InputSettings, hooks: InputHooks): AsyncGenerator<ReadingBatch> {
@@ -66,5 +68,9 @@ export async function openInputs(
     finite: true,
     progress: () => set.progress(),
     suggest: (treatmentOf) => set.suggest(treatmentOf),
+    literally: files.every(({ size }) => size !== undefined)
+      ? () =>
+          new FileSet(files, { ...settings, isLiteral: true }, { ...hooks, onNotice() {}, onProblem() {} }).batches()
+      : undefined,
   };
 }

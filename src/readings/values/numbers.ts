@@ -54,6 +54,8 @@ export interface NumberOptions {
   readonly missing?: readonly string[];
   /** Whether thousands may be marked, as they are in tables from spreadsheets. */
   readonly isGrouped?: boolean;
+  /** Whether states, and numbers with a limit or a unit, are faults. */
+  readonly isLiteral?: boolean;
 }
 
 /** Reads values. It gives NaN for no value, and then `cause` is empty if the cell says so, and else names the fault. */
@@ -144,7 +146,7 @@ export class NumberReader {
     this.unit = '';
     if (this.meansMissing(written)) return Number.NaN;
     let value = this.parse(inAscii(written));
-    if (Number.isNaN(value)) value = this.parseRemarked(inAscii(written));
+    if (Number.isNaN(value) && !this.options.isLiteral) value = this.parseRemarked(inAscii(written));
     if (this.isSentinel(value)) {
       if (!this.options.missing) this.notice(`${value} is read as a missing value. To keep it, set --missing none.`);
       return Number.NaN;

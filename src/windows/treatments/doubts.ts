@@ -48,13 +48,10 @@ export class Tap {
   /** It keeps returning to a few values and stays there, yet never sends one twice running. */
   get sendsChanges(): boolean {
     const usual = [...this.#rests.values()].filter(({ count }) => count >= 3);
-    const restMs = usual.reduce((sum, { lengthMs }) => sum + lengthMs, 0);
-    return (
-      this.repeats <= 0.02 * this.steps &&
-      restMs >= 0.25 * this.#spanMs &&
-      restMs > 0 &&
-      this.#longestMs > 1.01 * this.#shortestMs
-    );
+    const shareOf = (rests: typeof usual) => rests.reduce((sum, { lengthMs }) => sum + lengthMs, 0) / this.#spanMs;
+    const long = usual.filter(({ count, lengthMs }) => lengthMs >= 4 * count * this.#shortestMs);
+    const isUneven = this.#longestMs > 1.01 * this.#shortestMs;
+    return this.repeats <= 0.02 * this.steps && isUneven && (shareOf(usual) >= 0.7 || shareOf(long) >= 0.25);
   }
 
   #rest(value: number, gapMs: number): void {
