@@ -1,25 +1,13 @@
 // Each contestant is a process of its own that takes one timed step when asked, so that all can take turns.
-import { execFileSync, spawn } from 'node:child_process';
-import { existsSync, writeFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout } from 'node:timers/promises';
+import { python } from '../python.js';
 
 const here = (name) => join(import.meta.dirname, name);
-const VENV = here('../../../.cache/peers');
 /** BLAS and OpenMP threads spin for a while after their work, which would slow the next contestant. */
 const SETTLE_MS = 150;
-
-function python() {
-  if (!existsSync(join(VENV, 'complete'))) {
-    execFileSync('python3', ['-m', 'venv', VENV]);
-    execFileSync(join(VENV, 'bin/pip'), ['install', '--quiet', '-r', here('requirements.txt')], {
-      stdio: ['ignore', 2, 2],
-    });
-    writeFileSync(join(VENV, 'complete'), '');
-  }
-  return join(VENV, 'bin/python');
-}
 
 async function start(command, args, request) {
   // Nothing may hold the peers to an old BLAS kernel or to one core.
@@ -37,7 +25,8 @@ async function start(command, args, request) {
 }
 
 export const ours = (backend, request) => start(process.execPath, [here('ours.js'), backend], request);
-export const peer = (name, request) => start(python(), [here('peers.py'), name], request);
+export const peer = (name, request) =>
+  start(python('peers', ['-r', here('requirements.txt')]), [here('peers.py'), name], request);
 
 /** `rounds` turns for each of `contestants` (name to contestant), each turn `steps` long. Returns answers by name. */
 export async function takeTurns(contestants, rounds, steps = 1) {
