@@ -1,5 +1,16 @@
 import { defineConfig } from 'vitest/config';
 
+/** `npm run test:slow`: each of these takes about a minute or more. */
+const SLOW = ['test/kafka/broker.test.js', 'test/deploy/prometheus.test.js', 'test/tracking/stream-figures.test.js'];
+
 export default defineConfig({
-  test: { include: ['test/**/*.test.js'], testTimeout: 120_000, hookTimeout: 120_000, maxWorkers: 2 },
+  test: {
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    maxWorkers: 2,
+    projects: [
+      { extends: true, test: { name: 'quick', include: ['test/**/*.test.js'], exclude: SLOW } },
+      { extends: true, test: { name: 'slow', include: SLOW } },
+    ],
+  },
 });

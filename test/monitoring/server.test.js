@@ -167,10 +167,12 @@ function onAccept(tell) {
 }
 
 describe('history', () => {
+  const extend = (history, clustering) => extendHistory(history, clustering);
+
   it('holds a window once when it comes again after a failed commit', () => {
-    const straight = clusterings.reduce(extendHistory, undefined);
+    const straight = clusterings.reduce(extend, undefined);
     expect(straight.changes.length).toBeGreaterThan(0);
-    expect(clusterings.slice(1).reduce(extendHistory, straight)).toEqual(straight);
+    expect(clusterings.slice(1).reduce(extend, straight)).toEqual(straight);
   });
 
   it('is bounded', () => {
@@ -180,7 +182,7 @@ describe('history', () => {
       frame: { ...first.frame, window: { endMs } },
       changes: [{ windowEnd: new Date(endMs).toISOString() }],
     }));
-    const history = windows.reduce(extendHistory, undefined);
+    const history = windows.reduce(extend, undefined);
     expect([history.windows.length, history.changes.length, history.windows.at(-1).endMs]).toEqual([90, 100, 199]);
   });
 });

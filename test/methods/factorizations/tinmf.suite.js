@@ -124,7 +124,8 @@ describe('tinmf', () => {
   it("shows in a stream's assignments that a clock has jumped", async () => {
     const frameAt = (day, lags) => ({
       ...frameOfCurves(
-        { x: lagged(lags) },
+        // Stations that all read the same would not be fitted.
+        { x: lagged(lags).map((curve, j) => curve.map((value) => value * (1 + j / 100))) },
         Array.from({ length: 41 }, (_, bin) => day * DAY + (bin + 0.5) * HOUR),
       ),
       window: { startMs: day * DAY, endMs: day * DAY + 41 * HOUR, hopMs: 2 * DAY, binMs: HOUR },
