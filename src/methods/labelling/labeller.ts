@@ -6,6 +6,7 @@ import type { FitContext, Method } from '../method.js';
 import { memoryOf, withVariance } from '../shared/geometry.js';
 import { stationPoints } from '../shared/points.js';
 import { readOut } from '../shared/read-out.js';
+import { hasSettled } from '../shared/settling.js';
 
 /** What is known of some stations. */
 export interface Known {
@@ -98,11 +99,8 @@ export async function iterate(
 ): Promise<Progress> {
   const objectives: number[] = [];
   while (objectives.length < params.iterations) {
-    const [before, after] = [objectives.at(-1), await step()];
-    objectives.push(after);
-    if (before !== undefined && Math.abs(before - after) <= params.tolerance * Math.abs(before)) {
-      return { objectives, converged: true };
-    }
+    objectives.push(await step());
+    if (hasSettled(objectives, params.tolerance)) return { objectives, converged: true };
     await pause();
   }
   return { objectives, converged: false };

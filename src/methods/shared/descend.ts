@@ -1,4 +1,5 @@
 import * as tf from '@tensorflow/tfjs-core';
+import { hasSettled } from './settling.js';
 
 /** Added to denominators. Data is scaled to about 1, so it only matters where the denominator would be zero. */
 export const TINY = 1e-9;
@@ -26,12 +27,12 @@ export async function descend<Tensors extends Record<string, tf.Tensor>>(
     while (!converged && objectives.length < params.iterations) {
       const next = tf.tidy(() => step(tensors, objectives.length));
       const kept = new Set(Object.values(next.tensors));
-      const [before, after] = [objectives.at(-1), next.objective.dataSync()[0]];
+      const [after] = next.objective.dataSync();
       tf.dispose([...Object.values(tensors), next.objective].filter((tensor) => !kept.has(tensor)));
       tensors = next.tensors;
       objectives.push(after);
       if (!Number.isFinite(after)) break;
-      converged = before !== undefined && Math.abs(before - after) <= params.tolerance * Math.abs(before);
+      converged = hasSettled(objectives, params.tolerance);
       await pause();
     }
   } catch (error) {
