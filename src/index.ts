@@ -24,7 +24,9 @@ export type {
   EstimateRecord,
   IncidentKind,
   IncidentRecord,
+  MixRecord,
   OutputRecord,
+  PatternRecord,
   WindowRecord,
 } from './tracking/records.js';
 export type { Frame, FrameWindow, View } from './windows/frame.js';

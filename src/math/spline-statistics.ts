@@ -22,38 +22,19 @@ export type SplineStatistics = {
   readonly yy: tf.Tensor2D;
 };
 
-/** One view: `Y` and `O` are bins x stations in row-major order, and `Y` is zero wherever `O` is. */
-export interface MaskedCurves {
-  readonly Phi: Dense;
-  readonly Y: Float32Array;
-  readonly O: Float32Array;
-}
+/** One view's, in row-major order. */
+export type ViewStatistics = Record<keyof SplineStatistics, Float32Array>;
 
 /** The views must agree in p and n; their grids may differ. */
-export function splineStatistics(views: readonly MaskedCurves[]): SplineStatistics {
-  return tf.tidy(() => {
-    const parts = views.map((view) => tf.tidy(() => statisticsOfView(view)));
-    return {
-      b: tf.stack(parts.map(({ b }) => b)) as tf.Tensor3D,
-      G: tf.stack(parts.map(({ G }) => G)) as tf.Tensor3D,
-      yy: tf.stack(parts.map(({ yy }) => yy)) as tf.Tensor2D,
-    };
-  });
-}
-
-function statisticsOfView({ Phi: { rows: m, columns: p, data }, Y, O }: MaskedCurves) {
-  const phi = (bin: number, spline: number) => (spline < p ? data[bin * p + spline] : 0);
-  const PhiT = tabulate(p, m, (spline, bin) => phi(bin, spline));
-  const products = tabulate(ORDER * p, m, (row, bin) => {
-    const spline = Math.floor(row / ORDER);
-    return phi(bin, spline) * phi(bin, spline + (row % ORDER));
-  });
-  const values = tf.tensor2d(Y, [m, Y.length / m]);
-  return {
-    b: tf.matMul(toTensor(PhiT), values),
-    G: tf.matMul(toTensor(products), tf.tensor2d(O, values.shape)),
-    yy: tf.sum(tf.square(values), 0),
+export function splineStatistics(views: readonly ViewStatistics[]): SplineStatistics {
+  const n = views[0].yy.length;
+  const stacked = (key: keyof ViewStatistics) => {
+    const { length } = views[0][key];
+    const all = new Float32Array(views.length * length);
+    for (const [v, view] of views.entries()) all.set(view[key], v * length);
+    return tf.tensor3d(all, [views.length, length / n, n]);
   };
+  return { b: stacked('b'), G: stacked('G'), yy: tf.tidy(() => tf.reshape<tf.Rank.R2>(stacked('yy'), [-1, n])) };
 }
 
 export function toTensor({ rows, columns, data }: Dense): tf.Tensor2D {

@@ -30,6 +30,14 @@ export interface FitContext<Params> {
   pause(): Promise<void>;
 }
 
+/** The non-negative parts that the stations' curves are made of. */
+export interface Patterns {
+  /** Stations x patterns; rows sum to 1. */
+  readonly mix: Dense;
+  /** What a station of usual size would read in a view if it were made of one pattern alone, on the view's scale. */
+  curve(view: number, pattern: number): Float64Array;
+}
+
 export interface Fit<State = unknown> {
   /** Plain data, so that it can be saved: objects, arrays, typed arrays, Maps, numbers and strings. No tensors. */
   readonly state: State;
@@ -50,6 +58,7 @@ export interface Fit<State = unknown> {
   readonly details?: Readonly<Record<string, ArrayLike<number>>>;
   /** The model's curve for one station in one view, on that view's grid and in the readings' units. */
   estimate?(view: number, station: number): Float64Array;
+  patterns?(): Patterns;
 }
 
 /**
@@ -82,6 +91,10 @@ export interface MethodEntry<Shape extends z.ZodRawShape = z.ZodRawShape, State 
   /** A labelling method learns from `--labels`, and needs them. */
   readonly kind: 'clustering' | 'labelling';
   readonly choosesClusters?: boolean;
+  /** Whether its fits give `patterns`. */
+  readonly hasPatterns?: boolean;
+  /** Defaults of an earlier release. Saved state names only the parameters that were set otherwise. */
+  readonly formerDefaults?: Readonly<Record<string, unknown>>;
   /** Whether the objective is known never to rise within a fit. */
   readonly monotone?: boolean;
   /** The names of the matrices in its state, at any depth, that never have a negative entry. */

@@ -9,10 +9,10 @@ import type { WindowSpec } from '../windows/spec.js';
 /** The settings that give saved bins and models their meaning. The grace, the seed or the labels may change. */
 export function fingerprintOf(spec: WindowSpec, { method, clusters, param }: ClustererOptions): Fingerprint {
   const entry = findMethod(method);
-  const defaults = checkParams(entry, {});
+  const defaults = { ...checkParams(entry, {}), ...entry.formerDefaults };
   // Only those that differ from their default, so that a method can gain a parameter and still read its old state.
   const params = Object.entries(checkParams(entry, param))
-    .filter(([name, value]) => JSON.stringify(value) !== JSON.stringify(defaults[name]))
+    .filter(([name, value]) => value !== undefined && JSON.stringify(value) !== JSON.stringify(defaults[name]))
     .map(([name, value]) => [`--param ${kebabCase(name)}`, JSON.stringify(value)]);
   const treatments = Object.entries(spec.treating?.treat ?? {}).map(([name, kind]) => [`--treat ${name}`, kind]);
   return {

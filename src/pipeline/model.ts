@@ -1,4 +1,5 @@
 import { readCoordinates, readLabels } from '../connectors/files/tables.js';
+import { InputError } from '../errors.js';
 import type { HealthSettings } from '../health/settings.js';
 import { useBackend } from '../math/backend.js';
 import { checkFilling, type FillRequest } from '../methods/filling/settings.js';
@@ -10,13 +11,14 @@ import type { UnitOptions } from '../network/unit.js';
 import type { InputSettings } from '../readings/settings.js';
 import { explain } from '../scaling/choice.js';
 import { Clusterer } from '../tracking/clusterer.js';
+import type { RecordSettings } from '../tracking/output.js';
 import { watchLabels } from './label-watch.js';
 import type { ClusteringSettings } from './settings.js';
 import { readSource } from './source.js';
 
 /** Reads the files that the settings name, checks the method's options, and only then loads a backend. */
 export async function prepareModel(
-  settings: ClusteringSettings & Partial<InputSettings & FillRequest & HealthSettings>,
+  settings: ClusteringSettings & Partial<InputSettings & FillRequest & HealthSettings & RecordSettings>,
   runtime: Runtime,
 ): Promise<UnitOptions> {
   const { hooks, log } = runtime;
@@ -47,6 +49,9 @@ export async function prepareModel(
       : undefined,
   };
   Clusterer.check(options);
+  if (settings.patterns && !findMethod(method).hasPatterns) {
+    throw new InputError(`Method ${method} has no patterns to write. Use --method aimfc, or leave out --patterns.`);
+  }
   watchLabels(options, settings.labels, runtime);
   const { name, reason } = await useBackend(settings.backend);
   log.info({ backend: name }, `Computing on the ${name} backend: ${reason}.`);

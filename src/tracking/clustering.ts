@@ -1,4 +1,5 @@
-import type { Fit } from '../methods/method.js';
+import { rowOf } from '../math/dense.js';
+import type { Fit, Patterns } from '../methods/method.js';
 import type { Frame } from '../windows/frame.js';
 import { distanceAnomaly } from './anomaly.js';
 import { levelledCurve, membersByCluster, typicalCurves } from './curves.js';
@@ -34,6 +35,13 @@ export interface Clustering {
   typicalCurves(view: number): ReadonlyMap<number, Float64Array>;
   /** What the model expects a station to read in each bin, or NaN. Undefined for a station without a cluster. */
   estimate(view: number, station: number): Float64Array | undefined;
+  /** From a method that builds the curves from non-negative patterns. */
+  readonly patterns?: () => {
+    /** By pattern; none for a view in which all stations read the same. */
+    curvesOf(view: number): Float64Array[];
+    /** By pattern, summing to 1. Undefined for a station without a cluster. */
+    mixOf(station: number): Float64Array | undefined;
+  };
 }
 
 /** A faulty reading, and what was expected instead; NaN if nothing was. */
@@ -87,6 +95,8 @@ export function describeClustering(
     (outcome?.tracked[event] ?? []).map((cluster): ClusterRecord => ({ type: 'cluster', ...place, cluster, event }));
   const assignments = assignmentsOf(frame, screened, fitted, outcome, options.labels);
   const descriptions = descriptionsOf(frame, membersByCluster(assignments), options);
+  const patternsOf = outcome?.fit.patterns;
+  let patterns: Patterns | undefined;
 
   return {
     frame,
@@ -95,6 +105,12 @@ export function describeClustering(
     clusterEvents: [...events('appeared'), ...events('vanished')],
     summary: summaryOf(frame, screened, outcome, descriptions, options),
     typicalCurves: curvesOf,
+    ...(patternsOf && {
+      patterns() {
+        patterns ??= patternsOf();
+        return inWholeFrame(patterns, screened.views, fitted);
+      },
+    }),
     estimate(view, station) {
       if (clusters[station] < 0) return undefined;
       const fittedView = screened.views.indexOf(view);
@@ -102,6 +118,14 @@ export function describeClustering(
       const typical = curvesOf(view).get(clusters[station]);
       return typical && levelledCurve(frame.views[view], station, typical);
     },
+  };
+}
+
+function inWholeFrame({ mix, curve }: Patterns, views: readonly number[], fitted: Int32Array) {
+  return {
+    curvesOf: (view: number) =>
+      views.includes(view) ? Array.from({ length: mix.columns }, (_, c) => curve(views.indexOf(view), c)) : [],
+    mixOf: (station: number) => (fitted[station] < 0 ? undefined : rowOf(mix, fitted[station])),
   };
 }
 

@@ -1,9 +1,21 @@
 import { type Settings, toggle } from '../setting.js';
 import { type Clustering, placeOf } from './clustering.js';
-import { type CurveRecord, type EstimateRecord, formatTime, type OutputRecord, roundValue } from './records.js';
+import {
+  type CurveRecord,
+  type EstimateRecord,
+  formatTime,
+  type MixRecord,
+  type OutputRecord,
+  type PatternRecord,
+  roundShare,
+  roundValue,
+} from './records.js';
 
 export const recordSettings = {
   curves: toggle().default(false).describe("also write each cluster's typical curves"),
+  patterns: toggle()
+    .default(false)
+    .describe("also write the patterns of --method aimfc, and each station's mix of them"),
   fill: toggle()
     .default(false)
     .describe('also write an estimate for each bin that lacks a reading or has a faulty one'),
@@ -16,6 +28,7 @@ export function* recordsOf(clustering: Clustering, extras: Partial<RecordSetting
   yield* clustering.changes;
   yield* clustering.clusterEvents;
   if (extras.curves) yield* curveRecords(clustering);
+  if (extras.patterns) yield* patternRecords(clustering);
   if (extras.fill) yield* estimateRecords(clustering);
   if (extras.fill) yield* replacementRecords(clustering);
   yield clustering.summary;
@@ -28,6 +41,20 @@ function* curveRecords(clustering: Clustering): Generator<CurveRecord> {
       const values = Array.from(curve, (value) => (Number.isNaN(value) ? null : roundValue(value)));
       yield { type: 'curve', ...place, cluster, variable, values };
     }
+  }
+}
+
+function* patternRecords({ frame, patterns }: Clustering): Generator<PatternRecord | MixRecord> {
+  if (!patterns) return;
+  const [place, { curvesOf, mixOf }] = [placeOf(frame), patterns()];
+  for (const [view, { variable }] of frame.views.entries()) {
+    for (const [pattern, curve] of curvesOf(view).entries()) {
+      yield { type: 'pattern', ...place, pattern, variable, values: Array.from(curve, roundValue) };
+    }
+  }
+  for (const [j, station] of frame.stations.entries()) {
+    const mix = mixOf(j);
+    if (mix) yield { type: 'mix', ...place, station, shares: Array.from(mix, roundShare) };
   }
 }
 

@@ -67,6 +67,23 @@ export interface CurveRecord extends Placed {
   readonly values: readonly (number | null)[];
 }
 
+/** One of the non-negative parts that a method builds the stations' curves from, in one variable. */
+export interface PatternRecord extends Placed {
+  readonly type: 'pattern';
+  readonly pattern: number;
+  readonly variable: string;
+  /** One per bin: what a usual station would read if it were made of this pattern alone, on the variable's scale. */
+  readonly values: readonly number[];
+}
+
+/** What a station is made of. */
+export interface MixRecord extends Placed {
+  readonly type: 'mix';
+  readonly station: string;
+  /** By pattern; they sum to 1. */
+  readonly shares: readonly number[];
+}
+
 export type { Scale };
 
 /** The summary of a window, which follows all its other records. */
@@ -142,7 +159,15 @@ export interface IncidentRecord extends Required<Placed> {
 }
 
 export type OutputRecord =
-  AssignmentRecord | ChangeRecord | ClusterRecord | EstimateRecord | CurveRecord | WindowRecord | IncidentRecord;
+  | AssignmentRecord
+  | ChangeRecord
+  | ClusterRecord
+  | EstimateRecord
+  | CurveRecord
+  | PatternRecord
+  | MixRecord
+  | WindowRecord
+  | IncidentRecord;
 
 /** ISO 8601 in UTC, without a fraction where it would be zero. */
 export const formatTime = (timeMs: number) => new Date(timeMs).toISOString().replace('.000Z', 'Z');

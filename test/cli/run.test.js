@@ -79,6 +79,7 @@ it.each([
   [['run', 'a.ndjson', '--clusters', 'few'], '--clusters: expected auto or a whole number'],
   [['run', 'a.ndjson', '--clusterz', '2'], 'unknown option'],
   [['run', 'a.ndjson', ...FLAGS, '--output', './a.ndjson'], 'both read and written'],
+  [['run', 'a.ndjson', ...FLAGS, '--patterns'], 'adaptive has no patterns'],
   [['run', 'a.ndjson', ...FLAGS, '--max-stations', '2'], 'past --max-stations'],
 ])('exits with 2 for %j', async (args, message) => {
   const { code, stdout, stderr } = await runCli(args, { cwd: scratch({ 'a.ndjson': ndjson(readings) })() });

@@ -112,6 +112,26 @@ describeGiven(chromiumPath, 'Chromium (on the PATH, or set CHROMIUM)', 'the page
     expect(tops).toEqual(Array(10).fill(expect.closeTo(Math.sqrt(23), 2)));
   });
 
+  it("shows aimfc's patterns, and the mix of each cluster and station", async () => {
+    const bump = (hour, at) => 10 * Math.exp(-(((hour - at) / 2) ** 2));
+    const curves = [0, 0.1, 0.2, 0.8, 0.9, 1].map((early) =>
+      Array.from({ length: 24 }, (_, hour) => early * bump(hour, 6) + (1 - early) * bump(hour, 18)),
+    );
+    const settings = { clusters: 2, method: 'aimfc', param: { factors: 2, basis: 20 } };
+    const server = await serve();
+    server.publish(...(await clusterAll([frameOfCurves({ load: curves })], settings)));
+    const page = await open(server.url);
+    const tenths = async (scope) => {
+      await scope.locator('.mixes').waitFor();
+      const cells = await scope.locator('.mixes td').allTextContents();
+      return cells.map((text) => Math.round(Number.parseInt(text, 10) / 10)).sort();
+    };
+    expect(await tenths(page.locator('#patterns'))).toEqual([1, 1, 9, 9]);
+    await expect.poll(() => page.locator('#patterns canvas').count()).toBe(2);
+    await page.getByRole('link', { name: 's0002' }).first().click();
+    expect(await tenths(page.getByRole('dialog'))).toEqual([2, 8]);
+  });
+
   it("shows a station's readings, fit, filled gaps and similar windows", async () => {
     const match = { network: 'simulated', windowStart: '2024-01-02', windowEnd: '2024-01-09', distance: 0.25 };
     const findSimilar = async ({ station, among }) => [{ ...match, station: `${among} than ${station}` }];

@@ -20,7 +20,7 @@ it('describes every record of a run and of a fit', async () => {
   });
   const windows = ['--window', '1d', '--hop', '2h', '--bin', '1h', '--labels', path('labels.csv')];
   const run = await runCli(['run', path('readings.ndjson'), ...windows, ...EXTRAS]);
-  const fit = await runCli(['fit', path('curves.csv'), ...EXTRAS]);
+  const fit = await runCli(['fit', path('curves.csv'), ...EXTRAS, '--method', 'aimfc', '--patterns']);
   const growing = await runCli(['run', path('growing.ndjson'), ...windows, ...EXTRAS]);
   expect([run.code, fit.code, growing.code]).toEqual([0, 0, 0]);
   const records = [...run.records, ...fit.records, ...growing.records];

@@ -13,7 +13,7 @@ export interface Topics {
   readonly changes: string;
   readonly windows: string;
   readonly incidents: string;
-  /** Cluster events, curves and estimates. */
+  /** Cluster events, curves, patterns and estimates. */
   readonly details: string;
   readonly deadLetters: string;
   /** Bin sums on their way to the instance that owns their network. */

@@ -1,14 +1,9 @@
 import { type Dense, dense, joinColumns, tabulate } from '../../math/dense.js';
-import type { Basis } from '../../math/splines.js';
 import { positionsIn } from '../../windows/stations.js';
 import type { FitContext } from '../method.js';
-import { partitionCurves } from '../shared/curve-partition.js';
-import { filledCurves } from '../shared/filled-curves.js';
-import type { ScaledView } from '../shared/scaling.js';
-
-export interface SplineView extends ScaledView, Basis {
-  readonly variable: string;
-}
+import { coldStart } from '../shared/factor-starts.js';
+import type { AimfcParams } from './params.js';
+import type { SplineView } from './spline-view.js';
 
 interface SavedView {
   readonly variable: string;
@@ -25,64 +20,60 @@ export interface SavedFactors {
 }
 
 /** A multiplicative update cannot move a zero and is slow to move a small value, so no entry starts below this. */
-const FLOOR = 0.05;
-/** For the same reason, carried loadings move this far towards even ones, or a station would be slow to change sides. */
-const LOOSENING = 0.3;
+export const FLOOR = 0.01;
 
-/** The previous window's factors, shifted in time, or k-means indicators where too little of that window is left. */
-export function startFactors(
+/** Per view. */
+export type Start = { U: Dense; V: Dense }[];
+
+/** The previous window's factors, shifted in time; undefined if the rank has changed or most stations are new. */
+export function shiftedFactors(
   stations: readonly string[],
   views: readonly SplineView[],
-  { clusters: r, random }: FitContext<unknown>,
+  rank: number,
   previous?: SavedFactors,
-): { U: Dense; V: Dense }[] {
-  const positions = positionsIn(previous?.stations ?? [], stations);
-  const known = positions.filter((at) => at >= 0).length;
-  if (!previous || previous.consensus.columns !== r || known < stations.length / 2) {
-    const { clusters } = partitionCurves(joinColumns(views.map(filledCurves)), r, random);
-    const V = tabulate(stations.length, r, (j, c) => (clusters[j] === c ? 1 : FLOOR));
-    return views.map((view) => ({ U: extendCurves(view, V), V }));
-  }
-  return views.map((view) => {
-    const saved = previous.views.find(({ variable }) => variable === view.variable);
-    const V = carryLoadings(positions, previous.consensus, saved?.V);
-    return { U: extendCurves(view, V, saved), V };
+): Start | undefined {
+  if (previous?.consensus.columns !== rank) return undefined;
+  const positions = positionsIn(previous.stations, stations);
+  if (positions.filter((at) => at >= 0).length < stations.length / 2) return undefined;
+  return views.map(({ variable, first, Phi }) => {
+    const saved = previous.views.find((view) => view.variable === variable);
+    // A spline that the last window did not have starts from that window's nearest.
+    const rowOf = (i: number, { U, first: before }: SavedView) => Math.max(0, Math.min(U.rows - 1, i + first - before));
+    return {
+      U: tabulate(Phi.columns, rank, (i, c) => (saved ? saved.U.data[rowOf(i, saved) * rank + c] : 1)),
+      V: carriedLoadings(positions, previous.consensus, saved?.V),
+    };
   });
 }
 
 /** A station keeps its loadings in this view, else takes its consensus; a new station starts evenly. */
-function carryLoadings(positions: Int32Array, consensus: Dense, V = consensus): Dense {
+function carriedLoadings(positions: Int32Array, consensus: Dense, V = consensus): Dense {
   const r = consensus.columns;
   return tabulate(positions.length, r, (j, c) => {
     if (positions[j] < 0) return 1 / r;
-    const carried = V.data[positions[j] * r + c] || consensus.data[positions[j] * r + c];
-    return (1 - LOOSENING) * carried + LOOSENING / r;
+    return Math.max(FLOOR, V.data[positions[j] * r + c] || consensus.data[positions[j] * r + c]);
   });
 }
 
-/** Splines that the last window covered in full keep their rows; the others start from loading-weighted local means. */
-function extendCurves({ Y, O, Phi, first }: SplineView, V: Dense, saved?: SavedView): Dense {
-  const { rows: n, columns: r } = V;
-  const p = Phi.columns;
-  const shift = saved ? first - saved.first : 0;
-  const kept = saved && shift >= 0 ? saved.U.rows - shift - 2 : 0;
-  const [sums, weights] = [dense(p, r), dense(p, r)];
-  for (let bin = 0; bin < Phi.rows; bin++) {
-    for (let i = Math.max(0, kept); i < p; i++) {
-      const phi = Phi.data[bin * p + i];
-      for (let c = 0; phi > 0 && c < r; c++) {
-        for (let j = 0; j < n; j++) {
-          const weight = phi * V.data[j * r + c] ** 2;
-          sums.data[i * r + c] += weight * Y[bin * n + j];
-          weights.data[i * r + c] += weight * O[bin * n + j];
-        }
-      }
-    }
+/** One start for all views, from their curves side by side. */
+export function freshFactors(
+  views: readonly SplineView[],
+  rank: number,
+  { params, random }: FitContext<AimfcParams>,
+): Start {
+  const { W, V } = coldStart(joinColumns(views.map(localMeans)), rank, params.start, random);
+  const p = views[0].Phi.columns;
+  return views.map((_, v) => ({ U: dense(p, rank, W.data.subarray(v * p * rank, (v + 1) * p * rank)), V }));
+}
+
+/** Stations x splines: each station's mean under each spline, or the network's where it has no readings there. */
+function localMeans({ b, mass, counts, Phi }: SplineView): Dense {
+  const [n, p] = [counts.length, Phi.columns];
+  const means = dense(n, p);
+  for (let i = 0; i < p; i++) {
+    const sumOf = (rows: Float32Array) => rows.subarray(i * n, (i + 1) * n).reduce((sum, x) => sum + x, 0);
+    const usual = sumOf(b) / sumOf(mass) || 0;
+    for (let j = 0; j < n; j++) means.data[j * p + i] = mass[i * n + j] > 0 ? b[i * n + j] / mass[i * n + j] : usual;
   }
-  const meanLoad = V.data.reduce((sum, loading) => sum + loading, 0) / n;
-  return tabulate(p, r, (i, c) => {
-    if (saved && i < kept) return Math.max(FLOOR, saved.U.data[(i + shift) * r + c]);
-    const weight = weights.data[i * r + c];
-    return Math.max(FLOOR, (weight > 0 ? sums.data[i * r + c] / weight : 1) / meanLoad);
-  });
+  return means;
 }

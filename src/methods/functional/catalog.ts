@@ -8,6 +8,8 @@ export const functionalMethods = [
     summary: 'Spline factorization of several views with gaps, tied by a consensus',
     citation: 'Zhao (2024), chapter 5',
     params: params.aimfc,
+    hasPatterns: true,
+    formerDefaults: { basis: 30 },
     nonNegative: ['U', 'V', 'consensus'],
     monotone: true,
     load: async () => (await import('./aimfc.js')).aimfc,

@@ -9,17 +9,18 @@ import {
   timesTransposed,
   transposedTimes,
 } from '../shared/factor-algebra.js';
-import { factorization } from '../shared/factorization.js';
+import { type Factors, factorization } from '../shared/factorization.js';
 import type { FnmfParams } from './params.js';
 import { basesOf, blockDiagonal } from './stacked-basis.js';
 
 /*
  * Functional NMF (Gao, Huang and Wang 2020; Zhao 2024, section 2.2), where D takes differences of neighbouring splines:
  *
- *     min  ||Y - Phi U V^T||^2  +  a ||D U||^2,   V >= 0,  V^T V = I,  U free
+ *     min  ||Y - base - Phi U V^T||^2  +  a ||D U||^2,   V >= 0,  V^T V = I,  U free
  *
  * The thesis's eq. 2.7 multiplies the solution for U by the old U, which is a misprint. Each iteration takes the gaps in
- * Y from the model.
+ * Y from the model. `base` is added to the thesis: most of the network's mean curve. Left in, that curve is nearly all of
+ * both sides of the ratio that updates V, which then hardly moves from its start.
  */
 
 type Operators = Record<'Phi' | 'D' | 'smoother', tf.Tensor2D>;
@@ -27,7 +28,7 @@ type Operators = Record<'Phi' | 'D' | 'smoother', tf.Tensor2D>;
 /** Keeps the system for U definite where there are more splines than bins. */
 const RIDGE = 1e-8;
 
-export const fnmf = factorization<FnmfParams, Operators>({
+export const fnmf = factorization<FnmfParams, Operators, Factors & { base: tf.Tensor2D }>({
   prepare({ frame, params }) {
     const bases = basesOf(frame, params.basis);
     const differences = bases.map(({ columns }, v) =>
@@ -40,21 +41,33 @@ export const fnmf = factorization<FnmfParams, Operators>({
     };
   },
 
-  begin({ W, V }) {
-    const norms = columnNorms(V);
-    return { W: tf.mul(W, norms), V: tf.div(V, norms) };
+  begin(start, problem) {
+    const { Y, M, Phi, smoother } = problem;
+    const [V, base] = [tf.div<tf.Tensor2D>(start.V, columnNorms(start.V)), baseOf(problem)];
+    return { W: times(Phi, times(smoother, times(tf.mul(M, tf.sub(Y, base)), V))), V, base };
   },
 
   step(last, problem) {
     const { Phi, D, smoother, M, params } = problem;
-    const Y = completed(problem, timesTransposed(last.W, last.V));
+    const { base } = last;
+    const Y = tf.sub(completed(problem, tf.add(base, timesTransposed(last.W, last.V))), base);
     const U = times(smoother, times(Y, last.V));
     const W = times(Phi, U);
     const V = updateV(last.V, transposedTimes(Y, W));
     const misfit = sumOfSquares(tf.mul(M, tf.sub(Y, timesTransposed(W, V))));
-    return { tensors: { W, V }, objective: tf.add(misfit, tf.mul(sumOfSquares(times(D, U)), params.smoothing)) };
+    return { tensors: { W, V, base }, objective: tf.add(misfit, tf.mul(sumOfSquares(times(D, U)), params.smoothing)) };
   },
 });
+
+/** What stays of the mean curve is the stations' spread around it. With none, V could gain any constant. */
+function baseOf({ Y, M, Phi, smoother }: Operators & Record<'Y' | 'M', tf.Tensor2D>): tf.Tensor2D {
+  // A bin without readings takes the mean of all.
+  const usual = tf.mul(tf.div(tf.sum(Y), tf.sum(M)), TINY);
+  const means = tf.div(tf.add(tf.sum(Y, 1, true), usual), tf.add(tf.sum(M, 1, true), TINY));
+  const mean = times(Phi, times(smoother, means));
+  const [spread, level] = [tf.sub(Y, mean), mean].map((part) => sumOfSquares(tf.mul(M, part)));
+  return tf.mul(mean, tf.relu(tf.sub(1, tf.sqrt(tf.div(spread, tf.add(level, TINY))))));
+}
 
 /** V <- V * sqrt((A+ + V S-) / (A- + V S+)), with A = Y^T Phi U and S = V^T A. */
 function updateV(V: tf.Tensor2D, A: tf.Tensor2D): tf.Tensor2D {

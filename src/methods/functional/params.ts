@@ -1,11 +1,14 @@
 import { integer, real, type Settings } from '../../setting.js';
-import { basisParam, stoppingParams } from '../shared/params.js';
+import { basisParam, stoppingParams, warmStepsParam } from '../shared/params.js';
 import { startParam } from '../shared/start-param.js';
 
 export const aimfc = {
-  basis: basisParam(30),
+  basis: integer(4, 400).optional().describe('number of cubic B-splines; by default 30, or 59 in a stream'),
+  factors: integer(1, 64).optional().describe('number of patterns; by default 8, or as many as there are clusters'),
   consensus: real(1e-6).default(0.3).describe("pull of each view's loadings towards the consensus, shared among views"),
   sparsity: real(0).default(0.01).describe("weight of the loadings' 2,1-norm, shared among views"),
+  start: startParam('nndsvda'),
+  warmSteps: warmStepsParam(8),
   ...stoppingParams(200, 1e-3),
 };
 export type AimfcParams = Settings<typeof aimfc>;
@@ -15,6 +18,7 @@ export const fnmf = {
   smoothing: real(0).default(1).describe("weight of the differences between neighbouring splines' coefficients"),
   order: integer(1, 3).default(2).describe('order of those differences'),
   start: startParam('kmeans'),
+  warmSteps: warmStepsParam(20),
   ...stoppingParams(200, 1e-4),
 };
 export type FnmfParams = Settings<typeof fnmf>;
@@ -37,5 +41,10 @@ export const bsmffc = {
 };
 export type BsmffcParams = Settings<typeof bsmffc>;
 
-export const frmnmf = { ...graphParams, start: startParam('nndsvda'), ...stoppingParams(300, 1e-4) };
+export const frmnmf = {
+  ...graphParams,
+  start: startParam('nndsvda'),
+  warmSteps: warmStepsParam(20),
+  ...stoppingParams(300, 1e-4),
+};
 export type FrmnmfParams = Settings<typeof frmnmf>;

@@ -7,6 +7,7 @@ import { type Descent, descend } from './descend.js';
 import { toDense } from './factor-algebra.js';
 import { balanced, coldStart, type SavedFactorPair, saveFactors, warmStart } from './factor-starts.js';
 import type { FactorPair } from './nndsvd.js';
+import { warmStopping } from './params.js';
 import { asMemberships, type ReadOutState, readOut } from './read-out.js';
 import type { ScaledView } from './scaling.js';
 import { type Stack, stackedCurves, stackViews } from './stack.js';
@@ -15,10 +16,14 @@ import type { Start } from './start-param.js';
 /** `Y ~ W V^T`. W: bins x factors. V: stations x factors. A method may carry further tensors beside them. */
 export type Factors = { W: tf.Tensor2D; V: tf.Tensor2D };
 
+/** With a `base` (bins x 1) among its tensors, a method's model is `base + W V^T`. */
+type Model = FactorPair & { readonly base?: Dense };
+
 export interface FactorizationParams {
   readonly start: Start;
   readonly iterations: number;
   readonly tolerance: number;
+  readonly warmSteps?: number;
 }
 
 export interface FactorizationState {
@@ -79,7 +84,8 @@ export function factorization<
     const start = warm ?? coldStart(stackedCurves(stack), rank, context.params.start, context.random);
     await context.pause();
     const [Y, M] = [stack.Y, stack.M].map((cells) => tf.tensor2d(cells, [stack.bins, frame.stations.length]));
-    const given = { ...context, frame, stack, Y, M, isWarm: warm !== undefined };
+    const params = warm ? warmStopping(context.params) : context.params;
+    const given = { ...context, params, frame, stack, Y, M, isWarm: warm !== undefined };
     let constants: tf.TensorContainer = {};
     try {
       constants = tf.tidy(() => rules.prepare?.(given) as tf.TensorContainer);
@@ -116,15 +122,15 @@ async function fitFactors<Params extends FactorizationParams, Constants, Tensors
   });
   const step = (tensors: Tensors, iteration: number) => rules.step(tensors, problem, iteration);
   const { tensors, ...progress } = await (rules.solve ?? descend<Tensors>)(first, step, problem);
-  const factors = { W: toDense(tensors.W), V: toDense(tensors.V) };
+  const { W, V, base }: Factors & { base?: tf.Tensor2D } = tensors;
+  const factors: Model = { W: toDense(W), V: toDense(V), base: base && toDense(base) };
   tf.dispose(tensors);
   return { factors, ...progress };
 }
 
-function fittedCurve({ views }: Stack, { W, V }: FactorPair, view: number, station: number): Float64Array {
+function fittedCurve({ views }: Stack, { W, V, base }: Model, view: number, station: number): Float64Array {
   const { grid, firstRow, offset, scale } = views[view];
   const loadings = rowOf(V, station);
-  return grid.map(
-    (_, bin) => offset + scale * rowOf(W, firstRow + bin).reduce((sum, w, c) => sum + w * loadings[c], 0),
-  );
+  const modelAt = (row: number) => rowOf(W, row).reduce((sum, w, c) => sum + w * loadings[c], base?.data[row] ?? 0);
+  return grid.map((_, bin) => offset + scale * modelAt(firstRow + bin));
 }

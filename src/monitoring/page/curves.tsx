@@ -2,7 +2,7 @@ import { useMemo, useState } from 'preact/hooks';
 import { colourOf, faded } from '../panels/colours.js';
 import type { Overview, VariablePanel } from '../panels/types.js';
 import { Chart, type Lane, type Line } from './chart.js';
-import { percent } from './format.js';
+import { percent, unitNote } from './format.js';
 import { Card, ClusterTag } from './parts.js';
 
 /** Clusters start in lanes of their own while these fit on a screen, and may be put there up to the second limit. */
@@ -74,8 +74,7 @@ function Variable({ panel, summary, isAlone, focus, isApart }: VariableProps) {
     }));
   }, [panel, summary, isAlone, focus, isApart]);
   const weight = !isAlone && `weight ${percent(summary.viewWeights[panel.variable])}`;
-  const scale = summary.scales[panel.variable] === 'shape' && "standard deviations from each station's mean";
-  const note = [weight, scale || panel.unit].filter(Boolean).join(' · ');
+  const note = [weight, unitNote(summary, panel)].filter(Boolean).join(' · ');
   return <Chart title={panel.variable} note={note} axis={panel.axis} lanes={lanes} laneHeight={isApart ? 88 : 264} />;
 }
 

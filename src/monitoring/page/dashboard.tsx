@@ -8,6 +8,7 @@ import { Legend } from './legend.js';
 import { Anomalies, Changes, Members } from './lists.js';
 import { StationMap } from './map.js';
 import { Card } from './parts.js';
+import { Patterns } from './patterns.js';
 import { Strip } from './strip.js';
 
 const PANEL_PX = 256;
@@ -29,6 +30,7 @@ export function Dashboard({ overview }: Props) {
       {overview.incidents && <Incidents list={overview.incidents} summary={overview.summary} />}
       <Legend overview={overview} focus={focus} onPick={pick} />
       <Curves overview={overview} focus={focus} />
+      {overview.patterns && <Patterns panel={overview.patterns} summary={overview.summary} />}
       <div class="panels">
         {overview.summary.windowEnd ? (
           <Membership overview={overview} focus={focus} />

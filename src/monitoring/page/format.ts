@@ -1,4 +1,5 @@
 import type { Reason } from '../../tracking/records.js';
+import type { Overview } from '../panels/types.js';
 
 const DAY_MS = 86_400_000;
 
@@ -31,3 +32,7 @@ export const REASONS: Record<Reason, string> = {
   'no-variation': 'no variation',
   'fit-failed': 'the fit failed',
 };
+
+/** What the curves of a variable's clusters and patterns are in. */
+export const unitNote = ({ scales }: Overview['summary'], { variable, unit }: { variable: string; unit?: string }) =>
+  scales[variable] === 'shape' ? "standard deviations from each station's mean" : unit;

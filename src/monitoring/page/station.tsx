@@ -8,6 +8,7 @@ import type { Feed } from './feed.js';
 import { number, percent, plural, REASONS, span } from './format.js';
 import { useAnswer } from './hooks.js';
 import { ClusterTag, Drawer, StationLink } from './parts.js';
+import { Mixes } from './patterns.js';
 import { Strip } from './strip.js';
 
 interface Props {
@@ -29,12 +30,13 @@ export function StationDialog({ feed, overview, station }: Props) {
   );
 }
 
-function Details({ panel: { assignment, strip, variables } }: { panel: StationPanel }) {
+function Details({ panel: { assignment, strip, mix, variables } }: { panel: StationPanel }) {
   const colour = colourOf(assignment.cluster);
   return (
     <>
       <Facts record={assignment} />
       {strip.endsMs.length > 1 && <Strip network={assignment.network} strip={strip} height={12} />}
+      {mix && assignment.cluster !== null && <Mixes mixes={[{ cluster: assignment.cluster, shares: mix }]} />}
       <p class="key muted">
         <i class="dot" style={{ background: GREY }} /> reading
         <i class="dash" style={{ background: colour }} /> fit

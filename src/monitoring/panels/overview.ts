@@ -6,6 +6,7 @@ import { portraitsOf, standardized } from '../../tracking/descriptions/portrait.
 import type { AssignmentRecord } from '../../tracking/records.js';
 import type { History } from '../history.js';
 import { isAnomalous, mostAnomalous } from './anomalous.js';
+import { patternsPanelOf } from './patterns.js';
 import { drawnViews, Plot, unitOf } from './plot.js';
 import { stripOf } from './strip.js';
 import type { MapPoint, Overview, StripPanel, VariablePanel } from './types.js';
@@ -37,6 +38,7 @@ export function overviewOf(history: History, coordinates?: ReadonlyMap<string, C
       examples: evenSample(all, EXAMPLES).map((j) => assignments[j].station),
     })),
     variables: views.map((view) => variablePanel(latest, view, members, MEMBER_VALUES / views.length)),
+    patterns: patternsPanelOf(latest, views, members),
     strip: sampledStrip(history),
     map: coordinates && mapOf(assignments, coordinates),
     changes: history.changes.slice(-LISTED).reverse(),

@@ -1,3 +1,4 @@
+import { roundShare } from '../../tracking/records.js';
 import type { History } from '../history.js';
 import { drawnViews, Plot, unitOf } from './plot.js';
 import { stripOf } from './strip.js';
@@ -23,5 +24,11 @@ export function stationPanelOf(history: History, station: number): StationPanel 
       filled,
     };
   });
-  return { assignment: assignments[station], strip: stripOf(history, [frame.stations[station]]), variables };
+  const mix = history.latest.patterns?.().mixOf(station);
+  return {
+    assignment: assignments[station],
+    strip: stripOf(history, [frame.stations[station]]),
+    mix: mix && Array.from(mix, roundShare),
+    variables,
+  };
 }

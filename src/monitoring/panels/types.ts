@@ -29,6 +29,13 @@ export interface VariablePanel {
   readonly clusters: readonly { id: number; typical: Curve; members: readonly Curve[] }[];
 }
 
+export interface PatternsPanel {
+  /** `curves` is by pattern, on the scale of the clusters' curves. */
+  readonly variables: readonly { variable: string; unit?: string; axis: Axis; curves: readonly Curve[] }[];
+  /** `shares` is by pattern: the mean over the cluster's members. */
+  readonly mixes: readonly { cluster: number; shares: readonly number[] }[];
+}
+
 export interface StripPanel {
   readonly endsMs: readonly number[];
   /** Per window, the station's cluster, or null. */
@@ -43,6 +50,8 @@ export interface Overview {
   /** `label` is the commonest among the members, where labels were given. `examples` names a few members. */
   readonly clusters: readonly { id: number; size: number; label?: string; examples: readonly string[] }[];
   readonly variables: readonly VariablePanel[];
+  /** Absent unless the method has patterns. */
+  readonly patterns?: PatternsPanel;
   readonly strip: StripPanel;
   /** `points` is a sample of the `located` stations. Absent without coordinates. */
   readonly map?: { points: readonly MapPoint[]; located: number };
@@ -78,6 +87,8 @@ export interface IncidentPanel {
 export interface StationPanel {
   readonly assignment: AssignmentRecord;
   readonly strip: StripPanel;
+  /** Its share of each pattern, if the method has patterns. */
+  readonly mix?: readonly number[];
   /** `filled` is the fit where a reading is missing. */
   readonly variables: readonly {
     variable: string;

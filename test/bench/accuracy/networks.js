@@ -7,8 +7,9 @@ import { meanOverSeeds } from './support/scoring.js';
 import { clusterStream, clustersOf } from './support/streams.js';
 import { printTable } from './support/table.js';
 
-/** Whole years of the stations of beijing2018, with two more variables. */
-const OTHER_NETWORKS = ['beijing2016', 'beijing2017'];
+/** A whole year of the stations of beijing2018, with two more variables. */
+const OTHER_NETWORKS = ['beijing2016'];
+/** For the default method. The others take far longer, and run once. */
 const MOST_SEEDS = 3;
 
 const ours = (settings) => async (network, seed) =>
@@ -24,9 +25,10 @@ const plainKmeans = (options) =>
     return spread(kmeans(points, count, random).clusters);
   });
 
+const DEFAULT = { '`adaptive`': ours({}), '`adaptive`, `--clusters auto`': ours({ clusters: 'auto' }) };
+const OURS = { ...DEFAULT, '`aimfc`': ours({ method: 'aimfc' }), '`kmeans`': ours({ method: 'kmeans' }) };
 const CONTESTANTS = {
-  '`adaptive`': ours({}),
-  '`adaptive`, `--clusters auto`': ours({ clusters: 'auto' }),
+  ...OURS,
   'k-means, raw readings': plainKmeans({ windows: 1, zScored: false }),
   'k-means, z-scored': plainKmeans({ windows: 1, zScored: true }),
   'Spectral, four weeks of correlation': refitted((frames, at, count, random) => {
@@ -40,9 +42,9 @@ export default async function networks({ seeds }) {
   const scores = Object.keys(CONTESTANTS).map(() => []);
   for (const name of names) {
     const network = await loadNetwork(name);
-    for (const [row, run] of Object.values(CONTESTANTS).entries()) {
-      const measure = async (seed) => scoreStream(network, await run(network, seed), row > 1);
-      scores[row].push(await meanOverSeeds(Math.min(seeds, MOST_SEEDS), measure));
+    for (const [row, [contestant, run]] of Object.entries(CONTESTANTS).entries()) {
+      const measure = async (seed) => scoreStream(network, await run(network, seed), !(contestant in OURS));
+      scores[row].push(await meanOverSeeds(contestant in DEFAULT ? Math.min(seeds, MOST_SEEDS) : 1, measure));
     }
   }
   const print = (title, key, format) => {
@@ -53,7 +55,7 @@ export default async function networks({ seeds }) {
       return [contestant, ...[...typed, mean, ...values].map(format)];
     });
     printTable(
-      `${title} (${Math.min(seeds, MOST_SEEDS)} seeds)`,
+      `${title} (${Math.min(seeds, MOST_SEEDS)} seeds of \`adaptive\`, one of the others)`,
       ['', ...TYPED_NETWORKS, 'Mean', ...OTHER_NETWORKS],
       rows,
     );

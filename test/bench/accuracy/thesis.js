@@ -38,7 +38,7 @@ const SETS = [
     20,
     [
       ['bsmffc', '3.1', [0.924, 0.924, 0.858, 0.648]],
-      ['fnmf', '3.1', [null, 0.686, 0.567, 0.101], { start: 'nndsvda' }],
+      ['fnmf', '3.1', [null, 0.686, 0.567, 0.101]],
       ['frmnmf', '4.2', [0.853, 0.904, 0.846]],
     ],
   ],
@@ -63,13 +63,13 @@ const SETS = [
     'Simulated III, 10% missing',
     () => (seed) => simulatedIII(seed, 0.1),
     30,
-    [['aimfc', '5.1-5.3', [0.51, 0.72, 0.68], { consensus: 10, sparsity: 100 }]],
+    [['aimfc', '5.1-5.3', [0.51, 0.72, 0.68]]],
   ],
   [
     'Simulated III, 50% missing',
     () => (seed) => simulatedIII(seed, 0.5),
     30,
-    [['aimfc', '5.1-5.3', [0.49, 0.68, 0.66], { consensus: 10, sparsity: 100 }]],
+    [['aimfc', '5.1-5.3', [0.49, 0.68, 0.66]]],
   ],
   ['Beijing 2016', () => loadBeijing(), 30, [['aimfc', '5.6', [0.508, 0.681, 0.511]]]],
 ];

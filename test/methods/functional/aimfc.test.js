@@ -1,8 +1,7 @@
 import * as tf from '@tensorflow/tfjs-core';
 import { expect, it } from 'vitest';
 import { useBackend } from '../../../src/math/backend.js';
-import { dense } from '../../../src/math/dense.js';
-import { firstFactors, iterate, problemOf } from '../../../src/methods/functional/aimfc.js';
+import { firstFactors, iterate, problemOf } from '../../../src/methods/functional/aimfc-updates.js';
 import { describeOnBackends } from '../../support/backends.js';
 import { clusterAll, clustererOf, HOUR, simulate } from '../../support/frames.js';
 import { expectNear, matrix, product, sum, transpose, zip } from '../../support/reference.js';
@@ -51,17 +50,16 @@ function textbook(views, iterations) {
 describeOnBackends('aimfc', () => {
   it('takes the same steps on spline statistics as the textbook rule does in float64', () => {
     const views = splineProblem(12);
-    const asDense = (rows) => dense(rows.length, rows[0].length, rows.flat());
     tf.tidy(() => {
       const problem = problemOf(
         views.map(({ view }) => view),
         params,
       );
       let step = {
-        tensors: firstFactors(
-          problem,
-          views.map(({ U, V }) => ({ U: asDense(U), V: asDense(V) })),
-        ),
+        tensors: firstFactors(problem, {
+          U: tf.tensor3d(views.map(({ U }) => U)),
+          Vt: tf.tensor3d(views.map(({ V }) => transpose(V))),
+        }),
       };
       for (let iteration = 0; iteration < 10; iteration++) step = iterate(problem, step.tensors);
 

@@ -53,20 +53,34 @@ function dykstra(R) {
 
 function fnmf({ smoothing }) {
   const D = perView(matrix(4, 6, (i, j) => [1, -2, 1][j - i] ?? 0));
-  let { W, V } = firstFactors();
+  const penalty = scaled(product(transpose(D), D), smoothing);
+  const mean = product(
+    Phi,
+    solveU(
+      penalty,
+      Y.map((row, i) => [sum(row) / sum(M[i])]),
+      [[1]],
+    ),
+  );
+  const means = masked(zip((_, i) => mean[i][0], Y));
+  const kept = Math.min(1, Math.sqrt(squares(masked(plus(Y, means, -1))) / squares(means)));
+  const centred = masked(plus(Y, means, kept - 1));
+  let { V } = firstFactors();
   const norms = columnNorms(V);
-  [W, V] = [zip((w, _, c) => w * norms[c], W), zip((v, _, c) => v / norms[c], V)];
-  let U;
+  V = zip((v, _, c) => v / norms[c], V);
+  let U = solveU(penalty, centred, V);
+  let W = product(Phi, U);
   for (let step = 0; step < STEPS; step++) {
-    const X = completed(W, V);
-    U = solveU(scaled(product(transpose(D), D), smoothing), X, V);
+    const X = zip((m, y, fit) => (m ? y : fit), M, centred, product(W, transpose(V)));
+    U = solveU(penalty, X, V);
     W = product(Phi, U);
     const A = product(transpose(X), W);
     const S = product(transpose(V), A);
     const side = (sign) => plus(clipped(scaled(A, sign)), product(V, clipped(scaled(S, -sign))));
     V = zip((v, up, down) => v * Math.sqrt(up / down), V, side(1), side(-1));
   }
-  return { W, V, objective: squares(residual(W, V)) + smoothing * squares(product(D, U)) };
+  const misfit = masked(plus(centred, product(W, transpose(V)), -1));
+  return { W, V, objective: squares(misfit) + smoothing * squares(product(D, U)) };
 }
 
 function frmnmf({ lambda: l }) {
