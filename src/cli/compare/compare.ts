@@ -10,10 +10,14 @@ import { Clusterer, type ClustererOptions } from '../../tracking/clusterer.js';
 import { roundShare } from '../../tracking/records.js';
 import { print, printRecords } from '../print.js';
 import type { CompareConfig } from '../settings.js';
+import { cohesionOn } from './cohesion.js';
 import { readSamples } from './samples.js';
 import { type Measures, meansOf, measure, type Trial, trialOf } from './trial.js';
 
 type Result = { readonly method: string } & Measures;
+
+/** A smaller gain in cohesion, one link in a hundred, is no reason to leave the default method. */
+const DEFAULT_LEAD = 0.01;
 
 /** Runs the clustering methods on the same samples of the input, and prints them best first. */
 export async function compare(config: CompareConfig, runtime: Runtime): Promise<void> {
@@ -35,6 +39,7 @@ export async function compare(config: CompareConfig, runtime: Runtime): Promise<
       (frames[0].window ? `, in ${frames.length} of the windows.` : '.'),
   );
 
+  const judged = trials.map((trial) => ({ ...trial, cohesion: cohesionOn(trial.frame, { ...model, clusters }) }));
   const results: Result[] = [];
   for (const { id, maxStations = Infinity } of wanted) {
     if (stations > maxStations) {
@@ -42,11 +47,16 @@ export async function compare(config: CompareConfig, runtime: Runtime): Promise<
       continue;
     }
     log.info(`Trying ${id}.`);
-    const measures: Measures[] = [];
-    for (const trial of trials) measures.push(await measure(trial, { ...model, clusters, method: id }, known));
-    results.push({ method: id, ...meansOf(measures) });
+    try {
+      const measures: Measures[] = [];
+      for (const trial of judged) measures.push(await measure(trial, { ...model, clusters, method: id }, known));
+      results.push({ method: id, ...meansOf(measures) });
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      log.info(`Leaving out ${id}: ${error.message}`);
+    }
   }
-  if (results.length === 0) throw new InputError(`None of those methods takes ${stations} stations. Name others.`);
+  if (results.length === 0) throw new InputError('None of those methods takes this input. Name others.');
   const records = ranked(results).map(recordOf);
   await (process.stdout.isTTY ? print(tableOf(records)) : printRecords(records));
 }
@@ -68,18 +78,11 @@ async function countClusters(trials: readonly Trial[], model: ClustererOptions):
   return Math.max(2, counts.sort((a, b) => a - b)[counts.length >> 1]);
 }
 
-/**
- * By the sum of two places: stability alone would favour a method that always says the same, and the error alone one
- * that follows noise. Differences under 0.01 are ties, and time settles what is still tied.
- */
-export function ranked<Row extends Pick<Measures, 'stability' | 'clusterError' | 'seconds'>>(
-  rows: readonly Row[],
-): Row[] {
-  const placeBy = (loss: (row: Row) => number, row: Row) =>
-    Number.isNaN(loss(row)) ? rows.length : rows.filter((other) => loss(other) < loss(row) - 0.01).length;
-  const places = (row: Row) =>
-    placeBy(({ stability }) => -stability, row) + placeBy(({ clusterError }) => clusterError, row);
-  return rows.toSorted((a, b) => places(a) - places(b) || a.seconds - b.seconds);
+/** By cohesion, and by time among methods that found the same clusters. */
+export function ranked<Row extends Pick<Result, 'method' | 'cohesion' | 'seconds'>>(rows: readonly Row[]): Row[] {
+  const merit = ({ method, cohesion }: Row) =>
+    Number.isNaN(cohesion) ? -1 : cohesion + (method === methods[0].id ? DEFAULT_LEAD : 0);
+  return rows.toSorted((a, b) => merit(b) - merit(a) || a.seconds - b.seconds);
 }
 
 function recordOf({ method, accuracy, ari, ...labelFree }: Result, at: number) {

@@ -4,6 +4,7 @@ import { Clusterer, type ClustererOptions } from '../../tracking/clusterer.js';
 import type { Clustering } from '../../tracking/clustering.js';
 import type { Frame, View } from '../../windows/frame.js';
 import { pickStations } from '../../windows/stations.js';
+import type { Cohesion } from './cohesion.js';
 
 /** What a disturbed copy of a frame keeps of its stations, and hides of their readings. */
 const KEPT_STATIONS = 0.8;
@@ -16,6 +17,8 @@ export interface Trial {
 }
 
 export interface Measures {
+  /** How far the frame's clusters keep stations with their nearest peers: 0 by chance, and under 1. */
+  readonly cohesion: number;
   /** The ARI between the clusters of the frame and of its copies. */
   readonly stability: number;
   /** Of hidden readings from their cluster's typical curve; 1 is the error of the network's mean. */
@@ -54,7 +57,7 @@ export function meanOf(values: readonly number[]): number {
 }
 
 /** Over the stations that have a cluster and a class. */
-function agreement({ assignments }: Clustering, classes?: ReadonlyMap<string, unknown>) {
+export function agreement({ assignments }: Clustering, classes?: ReadonlyMap<string, unknown>) {
   const known = assignments.filter(
     ({ station, cluster }) => cluster !== null && (classes?.get(station) ?? null) !== null,
   );
@@ -81,13 +84,13 @@ function relativeError({ Y, O }: View, seen: View['O'], curves: readonly (Float6
 }
 
 export async function measure(
-  { frame, copies }: Trial,
+  { frame, copies, cohesion }: Trial & { readonly cohesion: Cohesion },
   options: ClustererOptions,
   classes?: ReadonlyMap<string, unknown>,
 ): Promise<Measures> {
   const reference = await new Clusterer(options).update(frame);
   const clusters = new Map(reference.assignments.map(({ station, cluster }) => [station, cluster]));
-  const runs: Omit<Measures, 'accuracy' | 'ari'>[] = [];
+  const runs: Omit<Measures, 'cohesion' | 'accuracy' | 'ari'>[] = [];
   for (const [repeat, { whole, thinned }] of copies.entries()) {
     const startMs = performance.now();
     const fit = await new Clusterer({ ...options, seed: options.seed + 1 + repeat }).update(thinned);
@@ -110,7 +113,13 @@ export async function measure(
     });
   }
   const { acc: accuracy, ari } = agreement(reference, classes);
-  return { ...meansOf(runs), seconds: Math.min(...runs.map(({ seconds }) => seconds)), accuracy, ari };
+  return {
+    cohesion: cohesion([...clusters.values()]),
+    ...meansOf(runs),
+    seconds: Math.min(...runs.map(({ seconds }) => seconds)),
+    accuracy,
+    ari,
+  };
 }
 
 export function meansOf<Key extends string>(rows: readonly Record<Key, number>[]): Record<Key, number> {
