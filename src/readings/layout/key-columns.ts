@@ -67,10 +67,12 @@ function stationByName(columns: readonly Column[], sample: Sample): Column[] {
   const isUnique = ({ texts }: Column) => texts.length > 1 && new Set(texts).size === texts.length;
   const isRowId = (column: Column) =>
     column.key === 'id' && hasManyTimes(columns, sample) && (weak ? isUnique(column) : isCounter(column));
+  const isMessageId = ({ name }: Column) =>
+    weak !== undefined && /(?:^|\.)(?:context|message|msg|event|request|trace)\.id$/i.test(name);
   const isMeasured = (column: Column) =>
     /^(?:sensor|meter|monitor|detector)$/.test(column.key) && column.texts.some((text) => /^-?\d+[.,]\d+$/.test(text));
   const station = columnByKey(
-    columns.filter((column) => !isRowId(column) && !isMeasured(column)),
+    columns.filter((column) => !isRowId(column) && !isMessageId(column) && !isMeasured(column)),
     STATION_NAMES,
   );
   if (!station) {

@@ -1,6 +1,6 @@
 import type { InputSettings } from '../settings.js';
 import { hasUnit, isNumeral, isTruth } from '../values/numbers.js';
-import { type Column, findColumn, freeColumns, type Sample } from './column.js';
+import { type Column, columnByKey, findColumn, freeColumns, type Sample } from './column.js';
 import { holdsText, isCounter, type KeyColumns, valueByName } from './key-columns.js';
 import { isAggregate, isQuantity, roleByName } from './vocabulary.js';
 
@@ -51,7 +51,10 @@ export function guessValueColumns(
 ): Column[] {
   const named = valueByName(columns);
   if (named && keys.variable) return [named];
-  const wanted = [named, ...(settings.variables ?? []).map((name) => findColumn(freeColumns(columns), name))];
+  // Elsewhere `state` is a region, but an entity's state is its reading, whatever attributes come with it.
+  const state = keys.stations.some(({ key }) => key === 'entityid') ? columnByKey(columns, ['state']) : undefined;
+  if (state && sample.isRecord && !holdsText(state) && !settings.variables) return [state];
+  const wanted = [named, state, ...(settings.variables ?? []).map((name) => findColumn(freeColumns(columns), name))];
   const candidates = freeColumns(columns);
   for (const column of candidates.filter((other) => !wanted.includes(other))) {
     const isTotal =

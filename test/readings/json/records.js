@@ -19,6 +19,18 @@ export const uplink = (decoded_payload) => ({
 /** Name, record, readings, settings. */
 export const RECORDS = [
   ['The Things Stack', uplink({ depth: 1.5, soil: { ec: 3 } }), [`${T0} tank-1 depth 1.5`, `${T0} tank-1 soil.ec 3`]],
+  [
+    'the state of an entity, beside its attributes and the id of its message',
+    {
+      entity_id: 'sensor.attic',
+      state: '20.5',
+      attributes: { friendly_name: 'Attic', battery_level: 90 },
+      last_changed: T0,
+      last_updated: T1,
+      context: { id: '01HX', parent_id: null },
+    },
+    [`${T0} sensor.attic state 20.5`],
+  ],
   ['The Things Stack from storage', { result: uplink({ depth: 2 }) }, [`${T0} tank-1 depth 2`]],
   [
     'an uplink whose payload lists its measurements',
