@@ -1,11 +1,11 @@
 import { median } from '../math/median.js';
 import { diagnose, onsetOf } from './diagnosis.js';
-import { evidenceOf, spikesIn } from './evidence.js';
+import { type Evidence, evidenceOf, isWild, spikesIn } from './evidence.js';
 import { type Expectation, PEERS } from './expectation.js';
 import { NETWORK } from './findings.js';
 import type { Residuals } from './residuals.js';
 import { type Court, REVIEW_EVERY, review } from './review.js';
-import { advance, BURST, RUNNING } from './running.js';
+import { advance, BURST, DAY_MEAN, JUMP, RUNNING } from './running.js';
 import { SAMPLE_EVERY, SETTLE_EVERY, TESTS } from './scores.js';
 import { DAY, MEMORY, thinned, WEEK } from './steps.js';
 
@@ -14,8 +14,8 @@ export type DeparturesState = ReadonlyMap<number, readonly number[]>;
 
 /** The median station's score on a quiet day. On a day when it is higher, every limit is raised alike. */
 const QUIET = 0.25;
-/** So many spikes in so many steps are a fault, at a station that has had none. */
-const SPIKES = { fewest: 3, within: 4 * DAY, kept: 32 };
+/** So many spikes in so many steps are a fault, at a station that has had none. So is one of `absurd` swings. */
+const SPIKES = { fewest: 3, within: 4 * DAY, kept: 32, absurd: 25 };
 
 /** Finds stations that have left what was expected of them, and says how. */
 export class Departures {
@@ -35,8 +35,9 @@ export class Departures {
     const suspects: number[] = [];
     for (let j = 0; j < model.width; j++) {
       advance(running, j * RUNNING, residuals[j], expected[j]);
-      if (scores.exceeds(j) && !Number.isNaN(residuals[j]) && !open.has(j)) suspects.push(j);
-      if (isSampled && !Number.isNaN(residuals[j]) && !open.has(j)) scores.sample(j);
+      if (Number.isNaN(residuals[j])) continue;
+      if (scores.exceeds(j) && !open.has(j)) suspects.push(j);
+      if (isSampled && !open.has(j)) scores.sample(j);
     }
     if (step % SETTLE_EVERY === 0) {
       scores.settle();
@@ -47,6 +48,7 @@ export class Departures {
     }
     // While the whole network is astray, a station stands out only by going much further than that.
     const standsOut = (j: number) => running[j * RUNNING + BURST] * model.error[j] > 2 * Math.abs(deviation);
+    if (model.isRare) return;
     if (suspects.length > 0) this.#judgeAll(step, open.has(NETWORK) ? suspects.filter(standsOut) : suspects, model);
     if (open.has(NETWORK)) return;
     for (const j of wild)
@@ -88,8 +90,24 @@ export class Departures {
       }
     }
     const [test, usualJump] = [scores.worst(j, undefined, bars).name, scores.usualJump(j)];
+    if (test !== 'burst' && this.#isWorkOfSpikes(j, evidence, bars)) return;
     const { kind, since, size } = diagnose(evidence, onsetOf(evidence, test, usualJump), usualJump);
     findings.report(j, { kind, since, size, test, usualJump });
+  }
+
+  /** Wild readings stir the other tests too. If nothing else does, they are left to be counted as spikes. */
+  #isWorkOfSpikes(j: number, evidence: Evidence, bars: readonly number[]): boolean {
+    const { scores } = this.#court;
+    const { residuals } = evidence;
+    const lone = [...spikesIn(evidence), residuals.length - 1].filter((t) => isWild(evidence, t));
+    if (lone.length === 0) return false;
+    const tame = residuals.slice();
+    for (const t of lone) tame[t] = Number.NaN;
+    const replayed = scores.replay(j, { ...evidence, residuals: tame }, 0);
+    if (scores.worst(j, replayed, bars).score >= 1) return false;
+    scores.state.running.set(replayed.subarray(DAY_MEAN, TESTS.length), j * RUNNING + DAY_MEAN);
+    scores.state.running[j * RUNNING + JUMP] = replayed[JUMP];
+    return true;
   }
 
   #judgeSpikes(step: number, j: number, model: Expectation): void {
@@ -99,10 +117,11 @@ export class Departures {
     const usual =
       ((steps.length - recent) * SPIKES.within) / Math.max(SPIKES.within, step - history.first - SPIKES.within);
     const fewest = Math.max(2, Math.floor(SPIKES.fewest * scores.bar + 3 * usual));
-    if (recent < fewest || !scores.isCalibrated(j)) return;
+    const isAbsurd = Math.abs(history.value(step - 1, j) - history.value(step, j)) > SPIKES.absurd * model.swing[j];
+    if (!isAbsurd && (recent < fewest || !scores.isCalibrated(j))) return;
     const evidence = evidenceOf(history, model, j, [Math.max(step - SPIKES.within, findings.lastEnd(j)), step + 1]);
     const spikes = spikesIn(evidence);
-    if (spikes.length < fewest) return;
+    if (isAbsurd ? spikes.at(-1) !== evidence.values.length - 2 : spikes.length < fewest) return;
     findings.report(j, {
       kind: 'spikes',
       since: evidence.from + spikes[0],

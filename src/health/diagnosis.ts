@@ -16,6 +16,8 @@ export interface Diagnosis {
 type Rest = (t: number) => number;
 
 const MOST_LAG = 12;
+/** A gain nearer to 1 matters only where readings swing little about a high level, and is then better told as an offset. */
+const SLIGHTEST_GAIN = 0.03;
 /** The median jump of normal noise over its mean jump. */
 const MEDIAN_JUMP = 0.85;
 /** The share of the misfit that a fault must explain to be named. */
@@ -107,6 +109,7 @@ function bestFault(evidence: Evidence, onset: number): Diagnosis | undefined {
   for (let size = -mostLag; size <= mostLag; size++) if (size !== 0) faults.push({ kind: 'clock', since, size });
 
   const fits = faults
+    .filter(({ kind, size }) => kind !== 'gain' || Math.abs((size ?? 1) - 1) > SLIGHTEST_GAIN)
     .map((fault) => ({ fault, misfit: misfitOf(evidence, restOf(evidence, fault), onset) }))
     .filter(({ misfit }) => misfit >= 0);
   const least = Math.min(...fits.map(({ misfit }) => misfit));

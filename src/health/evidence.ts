@@ -1,4 +1,4 @@
-import { deviationOf, type Expectation, inUnits, PEERS, Prediction, predict, slotOf } from './expectation.js';
+import { deviationOf, type Expectation, inUnits, PEERS, Prediction, predict, setVoice, slotOf } from './expectation.js';
 import type { History } from './history.js';
 
 /** One column's steps from `from` on, beside what was expected of them. NaN where there is no value. */
@@ -15,7 +15,7 @@ export interface Evidence {
   readonly swing: number;
 }
 
-let deviations = new Float32Array();
+let voices = new Float32Array();
 
 /** Predicts steps `[from, to)` of column `j` again, from the peers that are now held to have been sound, bar `without`. */
 export function evidenceOf(
@@ -32,7 +32,7 @@ export function evidenceOf(
   const evidence = { from, values, expected, errors, residuals, evenExpected, swing: model?.swing[j] ?? Number.NaN };
   if (!model || !(model.spread[j] > 0)) return evidence;
 
-  if (deviations.length < model.width) deviations = new Float32Array(model.width);
+  if (voices.length < 2 * model.width) voices = new Float32Array(2 * model.width);
   const prediction = new Prediction();
   const [shift, spread] = [model.shift[j], model.spread[j]];
   for (let t = 0; t < values.length; t++) {
@@ -40,10 +40,10 @@ export function evidenceOf(
     for (let at = j * PEERS; at < (j + 1) * PEERS; at++) {
       const peer = model.peers[at];
       const value = peer === without ? Number.NaN : history.soundValue(from + t, peer);
-      deviations[peer] = deviationOf(model, slot, peer, value);
+      setVoice(voices, peer, deviationOf(model, slot, peer, value));
     }
     const own = deviationOf(model, slot, j, values[t]);
-    predict(model, j, own, deviations, prediction);
+    predict(model, j, own, voices, prediction);
     const centre = history.at(from + t)?.centre ?? 0;
     residuals[t] = (own - prediction.deviation) / prediction.error - centre;
     evenExpected[t] = model.profile[slot * model.width + j] + spread * prediction.deviation;

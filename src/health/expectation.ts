@@ -27,6 +27,8 @@ export interface Expectation {
   readonly gain: Float32Array;
   readonly error: Float32Array;
   readonly swingInErrors: Float32Array;
+  /** Whether the variable nearly always rests, as rain does. Its events are too few and too local to learn limits from. */
+  readonly isRare: boolean;
 }
 
 /** How steps fall into the slots of a profile: hours of the day, on working days and then at weekends. */
@@ -43,7 +45,7 @@ export function slotOf({ stepMs, hours, weekendHour }: Calendar, step: number): 
   return modulo(hour, hours) + (modulo(hour - weekendHour, 168) < 48 ? hours : 0);
 }
 
-const modulo = (value: number, by: number) => ((value % by) + by) % by;
+const modulo = (value: number, by: number) => (value - by * Math.floor(value / by)) | 0;
 
 /** Below zero, where a square root has no value, it goes on along its tangent. */
 export function evened(value: number, shift: number): number {
@@ -62,11 +64,10 @@ export function deviationOf({ width, shift, profile, spread }: Expectation, slot
 
 /** With less than this share of their weight, a station's peers say nothing. */
 const FEWEST_PEERS = 0.1;
+/** By this share an error grows with each spread that the prediction lies beyond the first. */
+const FAR_OUT = 0.3;
 /** A residual over this must not be the work of a single peer. */
 const DOUBTFUL = 3;
-
-/** A prediction is less sure the further the peers are from their profiles: by this share of the error, per spread. */
-const LEVERAGE = 0.25;
 
 /** The outcome of {@link predict}. It is reused, since there is one for every reading. */
 export class Prediction {
@@ -74,16 +75,27 @@ export class Prediction {
   error = 0;
 }
 
-/** Predicts column `j`, whose own deviation is `own`, from `deviations`, which has NaN for peers that do not count. */
-export function predict(model: Expectation, j: number, own: number, deviations: Float32Array, out: Prediction): void {
+/**
+ * What peers say, as two numbers for each column: its deviation and 1, or else two zeros if it does not count. Gaps fall
+ * at random, so sums without a test for them run much faster.
+ */
+export type Voices = Float32Array;
+
+export function setVoice(voices: Voices, j: number, deviation: number): void {
+  const isHeard = !Number.isNaN(deviation);
+  voices[2 * j] = isHeard ? deviation : 0;
+  voices[2 * j + 1] = isHeard ? 1 : 0;
+}
+
+/** Predicts column `j`, whose own deviation is `own`. */
+export function predict(model: Expectation, j: number, own: number, voices: Voices, out: Prediction): void {
   const { peers, weights } = model;
   let sum = 0;
   let present = 0;
   for (let at = j * PEERS; at < (j + 1) * PEERS; at++) {
-    const deviation = deviations[peers[at]];
-    if (Number.isNaN(deviation)) continue;
-    sum += weights[at] * deviation;
-    present += weights[at];
+    const voice = 2 * peers[at];
+    sum += weights[at] * voices[voice];
+    present += weights[at] * voices[voice + 1];
   }
   if (present < FEWEST_PEERS) {
     out.deviation = 0;
@@ -91,22 +103,23 @@ export function predict(model: Expectation, j: number, own: number, deviations: 
     return;
   }
   out.deviation = model.bias[j] + (model.gain[j] * sum) / present;
-  const error = model.error[j] * (1.5 - present / 2);
-  if (!(Math.abs(own - out.deviation) <= DOUBTFUL * error)) {
-    const calm = model.bias[j] + model.gain[j] * withinMiddle(model, j, deviations, sum / present);
-    if (!(Math.abs(own - calm) > Math.abs(own - out.deviation))) out.deviation = calm;
-  }
-  out.error = error * (1 - LEVERAGE + LEVERAGE * Math.abs(out.deviation));
+  // The further its peers are from their profiles, the less is known of how far a station follows them.
+  const beyond = Math.abs(out.deviation) - 1;
+  const excess = (beyond + Math.abs(beyond)) / 2;
+  out.error = model.error[j] * (1.5 - present / 2) * (1 + FAR_OUT * excess);
+  if (!(Math.abs(own - out.deviation) > DOUBTFUL * out.error)) return;
+  const calm = model.bias[j] + model.gain[j] * withinMiddle(model, j, voices, sum / present);
+  if (Math.abs(own - calm) < Math.abs(own - out.deviation)) out.deviation = calm;
 }
 
 const sorted = new Float64Array(PEERS);
 
 /** The peers' `mean`, brought within the range of the middle two or three of them, which wild ones cannot move. */
-function withinMiddle({ peers, weights }: Expectation, j: number, deviations: Float32Array, mean: number): number {
+function withinMiddle({ peers, weights }: Expectation, j: number, voices: Voices, mean: number): number {
   let count = 0;
   for (let at = j * PEERS; at < (j + 1) * PEERS; at++) {
-    const deviation = deviations[peers[at]];
-    if (Number.isNaN(deviation) || weights[at] === 0) continue;
+    if (weights[at] * voices[2 * peers[at] + 1] === 0) continue;
+    const deviation = voices[2 * peers[at]];
     let to = count++;
     for (; to > 0 && sorted[to - 1] > deviation; to--) sorted[to] = sorted[to - 1];
     sorted[to] = deviation;

@@ -110,7 +110,7 @@ export class FlatLines {
     if (kind === 'stuck' || kind === 'silent') return;
     const since = this.#since(step, j);
     const run = evidenceOf(history, model, j, [Math.max(since, step - WEEK), step + 1]);
-    const missed = value === 0 && model ? dueIn(run, j, history, model) : [];
+    const missed = value === 0 && model && !model.isRare ? dueIn(run, j, history, model) : [];
     if (repeats[j] < limits[j] && missed.length < 2) return;
 
     const { unusual, isRest, grain } = this.#usual(j, since);
@@ -124,7 +124,9 @@ export class FlatLines {
     const isValueAt = (at: number) => history.at(at) && history.value(at, j) === value;
     const isLong =
       repeats[j] >= unusual &&
-      (isRest ? astray.length >= SHORTEST_RUN && !isRoutine(since, step, isValueAt) : wasToMove(run));
+      (isRest
+        ? astray.length >= (model?.isRare ? 3 : 1) * SHORTEST_RUN && !isRoutine(since, step, isValueAt)
+        : wasToMove(run));
     if (!isLong && !(model && missed.length >= 2 && isUnlikelyZero(j, since, missed.length, history, model))) return;
     // Rest is a fault only from when it should have ended.
     const onset = isRest ? run.from + Math.min(...astray, ...missed) : since;
@@ -153,7 +155,10 @@ function isUnlikelyZero(j: number, since: number, length: number, history: Histo
   if (past.values.some((value) => value < 0)) return false;
   const due = dueIn(past, j, history, model);
   const share = (due.filter((t) => past.values[t] === 0).length + 0.5) / (due.length + 1);
-  return share < 0.2 && share ** length < 0.02;
+  // One that often comes near zero, as the wind does, may well reach it.
+  const isLow = (t: number) => past.values[t] > 0 && past.values[t] < past.expected[t] / 3;
+  const lowShare = due.filter(isLow).length / (due.length + 1);
+  return share < 0.2 && share ** length < 0.02 && lowShare ** length < 3e-4;
 }
 
 /** Without an expectation, a station is taken to move as it always has. */

@@ -174,7 +174,7 @@ export class Health {
     this.#steps.set(step, pasts).delete(step - MEMORY);
     this.#spreadSilence(step);
     yield this.#news(this.#window);
-    for (const watch of this.watches.values()) for (const _ of watch.learn(step)) yield NO_NEWS;
+    for (const watch of this.watches.values()) for (const _ of watch.learn(step, this.watches.size)) yield NO_NEWS;
     if (step % DAY === 0) this.#forget();
   }
 

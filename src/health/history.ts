@@ -21,7 +21,7 @@ export interface Span {
 /** The last steps of one variable, and which of their readings were faulty. */
 export class History {
   readonly spans: Map<number, readonly Span[]>;
-  readonly #ring: (Past | undefined)[] = new Array(MEMORY).fill(undefined);
+  readonly #steps: Past[] = [];
   first = Infinity;
   last = -Infinity;
 
@@ -32,8 +32,8 @@ export class History {
 
   /** Steps come in order, and without holes. */
   add(step: number, past: Past): void {
-    this.#ring[slotOf(step)] = past;
-    this.first = Math.max(Math.min(this.first, step), step - MEMORY + 1);
+    if (this.#steps.push(past) > MEMORY) this.#steps.shift();
+    this.first = step + 1 - this.#steps.length;
     this.last = step;
   }
 
@@ -42,7 +42,7 @@ export class History {
   }
 
   at(step: number): Past | undefined {
-    return step >= this.first && step <= this.last ? this.#ring[slotOf(step)] : undefined;
+    return step >= this.first && step <= this.last ? this.#steps[(step - this.first) | 0] : undefined;
   }
 
   value(step: number, column: number): number {
@@ -76,8 +76,6 @@ export class History {
     }
   }
 }
-
-const slotOf = (step: number) => ((step % MEMORY) + MEMORY) % MEMORY;
 
 export function covers(spans: readonly Span[] | undefined, step: number): boolean {
   if (spans) for (const { from, to } of spans) if (step >= from && step < to) return true;

@@ -15,6 +15,7 @@ export function incidentRecordOf(
   const isWhole = variables.length > 1 && reported.every((name) => variables.includes(name));
   const ending = event === 'closed' ? outcome : undefined;
   const since = Math.min(...variables.map((name) => known.findings.get(name)?.since ?? Infinity));
+  const until = ending ? Math.max(...variables.map((name) => known.findings.get(name)?.until ?? now)) : now;
   const others = variables.filter((name) => name !== variable);
   return {
     type: 'incident',
@@ -30,7 +31,7 @@ export function incidentRecordOf(
     variables,
     kind: lead.kind,
     size: sizeOf(lead, stepMs),
-    ...(ending && { outcome: ending }),
-    message: messageOf({ ...lead, since, outcome: ending }, variable, others, now, stepMs),
+    ...(ending && { outcome: ending, until: formatTime(until * stepMs) }),
+    message: messageOf({ ...lead, since, outcome: ending }, variable, others, until, stepMs),
   };
 }

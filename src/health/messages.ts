@@ -11,8 +11,14 @@ export function sizeOf({ kind, size }: Finding, stepMs: number): number | null {
 }
 
 /** Says what was seen, never why: data cannot tell a blocked counter from a closed street. */
-export function messageOf(finding: Finding, variable: string, others: readonly string[], now: number, stepMs: number) {
-  const { since, until = now, outcome } = finding;
+export function messageOf(
+  finding: Finding,
+  variable: string,
+  others: readonly string[],
+  until: number,
+  stepMs: number,
+) {
+  const { since, outcome } = finding;
   const also = others.length > 0 ? ` Also affected: ${others.join(', ')}.` : '';
   const seen = seenOf(finding, variable, sizeOf(finding, stepMs) ?? 0, outcome ? PAST : PRESENT);
   const ending =

@@ -1,15 +1,19 @@
 import { PEERS } from './expectation.js';
 
-/** Deviations, a run of `length` for each column, with NaN where there is none. */
+/**
+ * Deviations, a run of `length` for each column. Where there is none, both `data` and `heard` are 0: gaps fall at random,
+ * so sums without a test for them run much faster.
+ */
 export interface Sample {
   readonly length: number;
   readonly data: Float32Array;
+  readonly heard: Uint8Array;
 }
 
 /** Steps that two stations must share for their correlation to count. */
 const FEWEST_SHARED = 12;
 const RIDGE = 1;
-const SWEEPS = 12;
+const SWEEPS = 8;
 /** Every peer keeps some weight, so that it can stand in when the others have no reading. */
 const LEAST_WEIGHT = 0.02;
 
@@ -29,11 +33,11 @@ export function* groupsOf(sample: Sample, columns: Int32Array, most: number): Ge
       .reduce((a, b) => (b.likeness < a.likeness ? b : a)).j;
   const a = far(columns[0]);
   const b = far(a);
-  const line = new Float32Array(length).map((_, t) => data[a * length + t] - data[b * length + t] || 0);
+  const line = new Float32Array(length).map((_, t) => data[a * length + t] - data[b * length + t]);
   const places = new Float32Array(columns.length);
   for (let at = 0; at < columns.length; at++) {
     let sum = 0;
-    for (let t = 0, first = columns[at] * length; t < length; t += 2) sum += line[t] * (data[first + t] || 0);
+    for (let t = 0, first = columns[at] * length; t < length; t += 3) sum += line[t] * data[first + t];
     places[at] = sum;
   }
   const middle = places.slice().sort()[places.length >> 1];
@@ -85,16 +89,17 @@ export function choosePeers(sample: Sample, group: Int32Array, peers: Int32Array
   }
 }
 
-function correlation({ length, data }: Sample, a: number, b: number): number {
+function correlation({ length, data, heard }: Sample, a: number, b: number): number {
   let products = 0;
   let squares = 0;
   let shared = 0;
   for (let i = a * length, k = b * length, end = i + length; i < end; i++, k++) {
-    const product = data[i] * data[k];
-    if (Number.isNaN(product)) continue;
-    products += product;
-    squares += data[i] * data[i] + data[k] * data[k];
-    shared++;
+    const x = data[i];
+    const y = data[k];
+    const both = heard[i] & heard[k];
+    products += x * y;
+    squares += both * (x * x + y * y);
+    shared += both;
   }
   // Over the mean of the two variances: a pair must also agree in size on the steps that it shares.
   return shared >= Math.max(FEWEST_SHARED, length / 8) && squares > 0 ? (2 * products) / squares : 0;

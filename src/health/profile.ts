@@ -12,25 +12,17 @@ const [LEAN_TO_HOUR, LEAN_TO_STATION] = [1, 0.5];
 
 /** Each column's mean evened reading in each slot of the week, as slots x columns. It yields to let others run. */
 export function* profileOf(history: History, steps: readonly number[], ranges: Ranges, stepMs: number) {
-  const { low, high, mean, shift } = ranges;
+  const { mean, shift } = ranges;
   const { calendar, weather } = calendarOf(steps, levelsOf(history, steps, ranges), stepMs);
   const [width, { hours }] = [mean.length, calendar];
   const row = new Float32Array(width);
   const level = mean.map((value, j) => evened(value, shift[j]));
   const [sums, weathers, counts] = [0, 0, 0].map(() => new Float32Array(2 * hours * width));
   const [products, squares] = [0, 0].map(() => new Float64Array(width));
+  const totals = { sums, weathers, counts, products, squares };
   for (const [t, step] of steps.entries()) {
     history.soundRow(step, row);
-    const common = weather[t] || 0;
-    for (let j = 0, at = slotOf(calendar, step) * width; j < width; j++, at++) {
-      if (!(row[j] >= low[j] && row[j] <= high[j])) continue;
-      const value = evened(row[j], shift[j]) - level[j];
-      sums[at] += value;
-      weathers[at] += common;
-      counts[at]++;
-      products[j] += value * common;
-      squares[j] += common * common;
-    }
+    accumulate(totals, row, slotOf(calendar, step) * width, weather[t] || 0, level, ranges);
     yield;
   }
   // Stations have gaps at different times, so each has seen other weather. That must not pass for its own rhythm.
@@ -51,6 +43,35 @@ export function* profileOf(history: History, steps: readonly number[], ranges: R
     sums[resting] = level[j] + (atWeekends + LEAN_TO_HOUR * ofHour) / (counts[resting] + LEAN_TO_HOUR);
   }
   return { calendar, profile: sums };
+}
+
+/** Per slot and column, sums of the readings, of the weather, and of ones; per column, of products with the weather. */
+interface Totals {
+  readonly sums: Float32Array;
+  readonly weathers: Float32Array;
+  readonly counts: Float32Array;
+  readonly products: Float64Array;
+  readonly squares: Float64Array;
+}
+
+function accumulate(
+  totals: Totals,
+  row: Float32Array,
+  first: number,
+  weather: number,
+  level: Float32Array,
+  { low, high, shift }: Ranges,
+): void {
+  const { sums, weathers, counts, products, squares } = totals;
+  for (let j = 0, at = first; j < row.length; j++, at++) {
+    if (!(row[j] >= low[j] && row[j] <= high[j])) continue;
+    const value = evened(row[j], shift[j]) - level[j];
+    sums[at] += value;
+    weathers[at] += weather;
+    counts[at]++;
+    products[j] += value * weather;
+    squares[j] += weather * weather;
+  }
 }
 
 /** Per step, the mean standardized reading of a few stations. */

@@ -4,6 +4,9 @@ import { DAY } from './steps.js';
 /** Readings that a station needs before anything is expected of it. */
 const FEWEST_READINGS = DAY;
 
+/** More than an inverter rests in a winter's nights. */
+const MOSTLY = 0.8;
+
 /** Per column: the range outside which a reading is wild, and the mean within it. */
 export interface Ranges {
   readonly low: Float32Array;
@@ -11,6 +14,7 @@ export interface Ranges {
   readonly mean: Float32Array;
   readonly swing: Float32Array;
   readonly shift: Float32Array;
+  readonly isRare: boolean;
 }
 
 export function rangesOf(history: History, steps: readonly number[], width: number): Ranges {
@@ -20,17 +24,8 @@ export function rangesOf(history: History, steps: readonly number[], width: numb
   for (let round = 0; round < 2; round++) {
     const [counts, sums, squares] = [0, 0, 0].map(() => new Float64Array(width));
     least.fill(Infinity);
-    for (const step of steps) {
-      history.soundRow(step, row);
-      for (let j = 0; j < width; j++) {
-        if (!(row[j] >= low[j] && row[j] <= high[j])) continue;
-        const distance = row[j] - mean[j];
-        counts[j]++;
-        sums[j] += distance;
-        squares[j] += distance * distance;
-        if (row[j] < least[j]) least[j] = row[j];
-      }
-    }
+    const moments = { counts, sums, squares, least };
+    for (const step of steps) accumulate(moments, history.soundRow(step, row), { low, high, mean });
     for (let j = 0; j < width; j++) {
       const variance = squares[j] / counts[j] - (sums[j] / counts[j]) ** 2;
       // A station that nearly always rests has nothing but its wild readings to go by.
@@ -45,7 +40,37 @@ export function rangesOf(history: History, steps: readonly number[], width: numb
   const isAmount = heard.filter((value) => value < 0).length <= heard.length / 10;
   const share = isAmount ? shiftOf(history, steps, mean, swing) : Number.NaN;
   const shift = mean.map((level) => (level > 0 ? share * level : Number.NaN));
-  return { low, high, mean, swing, shift };
+  return { low, high, mean, swing, shift, isRare: restShareOf(history, steps, width) > MOSTLY };
+}
+
+/** The share of a few stations' readings that are zero. */
+function restShareOf(history: History, steps: readonly number[], width: number): number {
+  let [zeros, readings] = [0, 0];
+  for (let j = 0; j < width; j += Math.ceil(width / 16)) {
+    for (const step of steps) {
+      const value = history.soundValue(step, j);
+      if (value === 0) zeros++;
+      if (!Number.isNaN(value)) readings++;
+    }
+  }
+  return zeros / readings;
+}
+
+type Moments = Record<'counts' | 'sums' | 'squares', Float64Array> & { least: Float32Array };
+
+function accumulate(
+  { counts, sums, squares, least }: Moments,
+  row: Float32Array,
+  { low, high, mean }: Pick<Ranges, 'low' | 'high' | 'mean'>,
+): void {
+  for (let j = 0; j < row.length; j++) {
+    if (!(row[j] >= low[j] && row[j] <= high[j])) continue;
+    const distance = row[j] - mean[j];
+    counts[j]++;
+    sums[j] += distance;
+    squares[j] += distance * distance;
+    if (row[j] < least[j]) least[j] = row[j];
+  }
 }
 
 /**

@@ -1,6 +1,6 @@
 import { median } from '../math/median.js';
 import { SPIKE } from './evidence.js';
-import { type Expectation, evened, inUnits, Prediction, predict, slotOf } from './expectation.js';
+import { type Expectation, evened, inUnits, Prediction, predict, setVoice, slotOf } from './expectation.js';
 import { clip } from './running.js';
 import { thinned } from './steps.js';
 
@@ -16,39 +16,52 @@ export class Residuals {
   /** The columns whose reading is far enough off to be a spike. */
   wild: number[] = [];
   #own = new Float32Array();
-  #sound = new Float32Array();
+  #voices = new Float32Array();
 
   /** The `faulty` columns are judged, but predict no other. */
   take(model: Expectation | undefined, step: number, values: Float32Array, faulty: Iterable<number>): void {
     if (this.residuals.length !== values.length) {
-      [this.residuals, this.expected, this.#own, this.#sound] = [0, 0, 0, 0].map(() =>
-        new Float32Array(values.length).fill(Number.NaN),
-      );
+      this.residuals = new Float32Array(values.length).fill(Number.NaN);
+      this.expected = this.residuals.slice();
+      this.#own = this.residuals.slice();
+      this.#voices = new Float32Array(2 * values.length);
     }
     this.wild = [];
     if (!model) return;
     const { width, shift, profile, spread, swing } = model;
     const { residuals, expected } = this;
-    const [own, sound] = [this.#own, this.#sound];
+    const own = this.#own;
+    const voices = this.#voices;
     const first = slotOf(model.calendar, step) * width;
-    for (let j = 0; j < width; j++) own[j] = (evened(values[j], shift[j]) - profile[first + j]) / spread[j];
-    sound.set(own);
-    for (const j of faulty) if (j >= 0) sound[j] = Number.NaN;
+    for (let j = 0; j < width; j++) {
+      own[j] = (evened(values[j], shift[j]) - profile[first + j]) / spread[j];
+      setVoice(voices, j, own[j]);
+    }
+    for (const j of faulty) if (j >= 0) setVoice(voices, j, Number.NaN);
 
     const prediction = new Prediction();
     for (let j = 0; j < width; j++) {
-      predict(model, j, own[j], sound, prediction);
+      predict(model, j, own[j], voices, prediction);
       expected[j] = profile[first + j] + spread[j] * prediction.deviation;
       residuals[j] = (own[j] - prediction.deviation) / prediction.error;
       if (!(Math.abs(residuals[j]) > SPIKE.errors)) continue;
       if (Math.abs(values[j] - inUnits(expected[j], shift[j])) > SPIKE.swings * swing[j]) this.wild.push(j);
     }
-    const voters = thinned(width).filter((j) => !Number.isNaN(sound[j]));
+    this.#recentre(width);
+  }
+
+  #recentre(width: number): void {
+    const { residuals } = this;
+    const voters = thinned(width).filter((j) => this.#voices[2 * j + 1] > 0);
     const isCrowd = voters.length >= 3;
-    this.deviation = isCrowd ? median(voters.map((j) => sound[j])) : Number.NaN;
+    this.deviation = isCrowd ? median(voters.map((j) => this.#own[j])) : Number.NaN;
     // The median of a few is noisy itself, so it is trusted less.
     const trust = voters.length / (voters.length + 4);
     this.centre = isCrowd ? Math.fround(trust * clip(median(voters.map((j) => residuals[j])), 3)) : 0;
-    for (let j = 0; j < width; j++) residuals[j] -= this.centre;
+    shiftAll(residuals, -this.centre);
   }
+}
+
+function shiftAll(values: Float32Array, by: number): void {
+  for (let j = 0; j < values.length; j++) values[j] += by;
 }

@@ -30,6 +30,7 @@ export function review(court: Court, finding: Finding, model: Expectation): void
   const { history, findings, scores } = court;
   const { column, opened } = finding;
   const age = history.last - opened;
+  if (finding.usualJump) scores.holdUsualJump(column, finding.usualJump);
   const from = Math.max(opened - WEEK, findings.lastEnd(column), history.first);
   const evidence = evidenceOf(history, model, column, [from, history.last + 1]);
   const until = finding.kind === 'spikes' ? endOfSpikes(finding, evidence) : endOf(finding, evidence, scores);
@@ -83,7 +84,7 @@ function endOfSpikes({ opened, since }: Finding, evidence: Evidence): number | u
     .map((t) => evidence.from + t)
     .filter((step) => step >= since);
   const last = spikes.at(-1) ?? opened;
-  const pause = Math.min(WEEK, Math.max(2 * DAY, (8 * (last - since + 2 * DAY)) / Math.max(1, spikes.length)));
+  const pause = Math.min(WEEK, Math.max(2 * DAY, (8 * (last - since)) / Math.max(1, spikes.length - 1)));
   return evidence.from + evidence.values.length - last > pause ? last + 1 : undefined;
 }
 

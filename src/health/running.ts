@@ -15,7 +15,7 @@ const LAST_RESIDUAL = 5;
 const LAST_EXPECTED = 6;
 const EARLIER_EXPECTED = 7;
 const SLOPE = 8;
-const JUMP = 9;
+export const JUMP = 9;
 export const USUAL_JUMP = 10;
 const JUMPS = 11;
 /** In errors. A residual counts as at most this, so that one wild reading cannot carry a mean. */
@@ -46,24 +46,30 @@ export function advance(running: Float32Array, at: number, residual: number, exp
   if (Number.isNaN(residual)) return;
   const reach = running[at + REACH];
   const clipped = clip(residual, reach);
-  running[at + DAY_MEAN] += DAY_RATE * (clipped - running[at + DAY_MEAN]);
-  running[at + WEEK_MEAN] += WEEK_RATE * (clipped - running[at + WEEK_MEAN]);
+  const dayMean = towards(running, at + DAY_MEAN, clipped, DAY_RATE);
+  towards(running, at + WEEK_MEAN, clipped, WEEK_RATE);
   if (Number.isNaN(last)) return;
   const jump = Math.abs(residual - last);
   // The smaller of two like-signed numbers, and else 0, without a branch that chance would decide.
-  const sum = residual + last;
-  running[at + BURST] = (Math.abs(sum) - jump + Math.abs(Math.abs(sum) - jump)) / 4;
+  const excess = Math.abs(residual + last) - jump;
+  running[at + BURST] = (excess + Math.abs(excess)) / 4;
 
   const young = 1 / ++running[at + JUMPS];
   const kept = clip(jump, 2 * reach);
-  running[at + JUMP] += Math.max(young, JUMP_RATE) * (kept - running[at + JUMP]);
-  running[at + USUAL_JUMP] += Math.max(young, USUAL_RATE) * (kept - running[at + USUAL_JUMP]);
-  running[at + ROUGHNESS] = running[at + JUMP] / (running[at + USUAL_JUMP] + 0.05) - 1;
+  const lately = towards(running, at + JUMP, kept, Math.max(young, JUMP_RATE));
+  const usual = towards(running, at + USUAL_JUMP, kept, Math.max(young, USUAL_RATE));
+  running[at + ROUGHNESS] = lately / (usual + 0.05) - 1;
 
   if (!(Math.abs(slope) > 0)) return;
-  running[at + SLOPE] += Math.max(young, LAG_RATE) * (Math.abs(slope) - running[at + SLOPE]);
-  const along = clip(last - running[at + DAY_MEAN], reach) * clip(slope / running[at + SLOPE], 2.5);
-  running[at + LAG] += LAG_RATE * (along - running[at + LAG]);
+  const usualSlope = towards(running, at + SLOPE, Math.abs(slope), Math.max(young, LAG_RATE));
+  towards(running, at + LAG, clip(last - dayMean, reach) * clip(slope / usualSlope, 2.5), LAG_RATE);
+}
+
+/** Moves a running mean by `rate` of its way to `value`, and returns it. */
+function towards(running: Float32Array, at: number, value: number, rate: number): number {
+  const mean = running[at] + rate * (value - running[at]);
+  running[at] = mean;
+  return mean;
 }
 
 /** Starts the tests afresh, but keeps what is known of the station's usual roughness, unless `usualJump` is 0. */

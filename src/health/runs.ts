@@ -9,15 +9,21 @@ const CHANCE = 1e-7;
 const usualOf = (lengths: number[]) => lengths.sort((a, b) => b - a)[1] ?? 0;
 
 /**
- * The length at which a gap is unusual, given the steps before it: true for a reading, false for none, undefined for a
- * step that does not count. Infinite while there are too few to tell.
+ * The length at which a gap is unusual, given the steps `[from, to)` before it. `isHeard` is undefined for a step that
+ * does not count. Infinite while there are too few to tell.
  */
-export function unusualGap(heard: readonly (boolean | undefined)[]): number {
-  const steps = heard.slice(Math.max(0, heard.indexOf(true))).filter((step) => step !== undefined);
+export function unusualGap(from: number, to: number, isHeard: (step: number) => boolean | undefined): number {
   const gaps: number[] = [];
-  for (const [t, isHeard] of steps.entries()) if (!isHeard) gaps.push(steps[t - 1] ? 1 : (gaps.pop() ?? 0) + 1);
-  const readings = steps.filter(Boolean).length;
-  if (steps.length < DAY || readings < 3) return Infinity;
+  let [readings, steps, gap] = [0, 0, 0];
+  for (let step = from; step < to; step++) {
+    const heard = isHeard(step);
+    if (heard === undefined || !(heard || readings > 0)) continue;
+    steps++;
+    if (heard) readings++;
+    if (heard && gap > 0) gaps.push(gap);
+    gap = heard ? 0 : gap + 1;
+  }
+  if (steps < DAY || readings < 3) return Infinity;
   const usual = usualOf(gaps);
   // Where readings are lost at random, about as many gaps begin as go on.
   const byChance = Math.log(CHANCE) / Math.log(gaps.length / (readings + 1));

@@ -23,7 +23,7 @@ export const TESTS = [
   { name: 'burst', spreads: 8, floor: 7, slight: 1 },
   { name: 'day', spreads: 5.5, floor: 1.5, slight: 0.3 },
   { name: 'week', spreads: 4, floor: 0.7, slight: 0.15 },
-  { name: 'lag', spreads: 3.7, floor: 0.55, slight: 0 },
+  { name: 'lag', spreads: 3.5, floor: 0.5, slight: 0 },
   { name: 'roughness', spreads: 3.7, floor: 0.9, slight: 0 },
 ] as const;
 export type Test = (typeof TESTS)[number]['name'];
@@ -49,7 +49,7 @@ const KEPT = 1 - SETTLE_EVERY / (28 * DAY);
 /** The network's usual spread counts as this many samples of a station's own. */
 const BORROWED = (7 * DAY) / SAMPLE_EVERY;
 /** A spread from this many samples is doubled, since it may have met only calm days. */
-const DOUBT = (2 * DAY) / SAMPLE_EVERY;
+const DOUBT = (5 * DAY) / SAMPLE_EVERY;
 const FEWEST_SAMPLES = (3 * DAY) / SAMPLE_EVERY;
 
 /** The tests of all columns of one variable. */
@@ -113,6 +113,11 @@ export class Scores {
     restart(this.state.running, j * RUNNING, usualJump);
   }
 
+  /** A noisy station must not get used to its own noise. */
+  holdUsualJump(j: number, usualJump: number): void {
+    this.state.running[j * RUNNING + USUAL_JUMP] = usualJump;
+  }
+
   usualJump(j: number): number {
     return this.state.running[j * RUNNING + USUAL_JUMP];
   }
@@ -151,8 +156,10 @@ export class Scores {
     [state.waiting, state.fresh] = [state.fresh, waiting.fill(0)];
   }
 
-  /** `swings` has the standard deviation of each column's readings, in its errors. */
-  setLimits(swings: Float32Array): void {
+  /** `swings` has the standard deviation of each column's readings, in its errors. A station has so many `variables`. */
+  setLimits(swings: Float32Array, variables = 1): void {
+    // Each variable is another chance of a false alarm, which this evens out as Bonferroni's correction would.
+    const bar = this.bar * Math.sqrt(1 + Math.log(variables) / 3);
     this.widen(swings.length);
     const { running, settled, limits } = this.state;
     const countOf = (j: number) => settled[j * SUMS + COUNT];
@@ -163,9 +170,9 @@ export class Scores {
       const usual = median(thinned(known.length).map((at) => settled[known[at] * SUMS + test] / countOf(known[at])));
       for (const j of known) {
         const variance = (settled[j * SUMS + test] + BORROWED * usual) / (countOf(j) + BORROWED);
-        const doubt = 1 + DOUBT / countOf(j);
+        const doubt = 1 + (DOUBT / countOf(j)) ** 2;
         const slightest = Math.min(test === BURST ? Infinity : LEAST_REACH / 2, slight * swings[j]);
-        limits[j * COUNT + test] = this.bar * Math.max(floor, slightest, doubt * spreads * Math.sqrt(variance));
+        limits[j * COUNT + test] = bar * Math.max(floor, slightest, doubt * spreads * Math.sqrt(variance));
         if (test === DAY_MEAN) running[j * RUNNING + REACH] = Math.max(LEAST_REACH, 1.5 * limits[j * COUNT + test]);
       }
     }

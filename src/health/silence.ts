@@ -10,6 +10,8 @@ export interface SilenceState {
   limits: Float32Array;
   /** Steps for which most stations have had no reading. */
   outage: number;
+  /** By column whose readings come after their bins have closed: the step of its newest, and how long more are awaited. */
+  readonly late: Map<number, { readonly heard: number; readonly awaitedUntil: number }>;
 }
 
 /** Steps with a reading that end a silence. */
@@ -26,7 +28,12 @@ export class Silence {
   constructor(history: History, findings: Findings, state?: SilenceState) {
     this.#history = history;
     this.#findings = findings;
-    this.state = structuredClone(state) ?? { gaps: new Float32Array(), limits: new Float32Array(), outage: 0 };
+    this.state = structuredClone(state) ?? {
+      gaps: new Float32Array(),
+      limits: new Float32Array(),
+      outage: 0,
+      late: new Map(),
+    };
   }
 
   /** Whether most of the stations that have been reporting lack a reading, where they usually have one. */
@@ -63,19 +70,34 @@ export class Silence {
 
   take(step: number, values: Float32Array, isOutage: boolean): void {
     const { gaps, limits } = this.state;
-    if (step % WEEK === 0) limits.fill(SHORTEST_RUN);
+    // Old gaps are forgotten, so a limit may have fallen since it was worked out.
+    if (step % WEEK === 0)
+      for (let j = 0; j < limits.length; j++) limits[j] = Math.max(SHORTEST_RUN, Math.floor(0.75 * limits[j]));
     if (step % DAY === 0) this.#retire(step);
     this.#judgeNetwork(step, isOutage);
     for (let j = 0; j < values.length && !isOutage; j++) {
       if (!Number.isNaN(values[j])) gaps[j] = 0;
       else if (++gaps[j] >= limits[j]) this.#judge(step, j);
     }
-    for (const { column, kind, opened } of this.#findings.open.values()) {
+    for (const { column, kind, opened, since } of this.#findings.open.values()) {
       if (kind !== 'silent') continue;
+      if ((this.state.late.get(column)?.heard ?? -Infinity) >= since) this.#findings.end(column, 'recovered', step);
       if (Number.isNaN(values[column])) continue;
       const heard = stepsBetween(Math.max(opened, step - WEEK), step + 1).filter((at) => this.#isHeard(at, column));
       if (heard.length >= HEARD_AGAIN) this.#findings.end(column, 'recovered', heard[0]);
     }
+  }
+
+  /** Notes that a window has shown late readings up to step `heard`. The next are shown a hop later at best. */
+  hearLate(j: number, heard: number, hop: number): void {
+    const now = this.#history.last;
+    const { late, limits } = this.state;
+    if (heard <= (late.get(j)?.heard ?? -Infinity)) return;
+    late.set(j, { heard, awaitedUntil: now + hop + limits[j] + Math.min(DAY, now - heard) });
+  }
+
+  #isAwaited(step: number, j: number): boolean {
+    return step <= (this.state.late.get(j)?.awaitedUntil ?? -Infinity);
   }
 
   /** Whether the column has had a reading that is still remembered. */
@@ -89,17 +111,19 @@ export class Silence {
 
   /** Calls a column silent before its own gap is unusual, because the rest of its station is. */
   concur(step: number, j: number): void {
-    if (this.#findings.open.get(j)?.kind === 'silent') return;
+    if (this.#findings.open.get(j)?.kind === 'silent' || this.#isAwaited(step, j)) return;
     const since = this.#lastHeard(step, j) + 1;
     if (since > this.#history.first) this.#findings.report(j, { kind: 'silent', since, size: null });
   }
 
   #judge(step: number, j: number): void {
     const { gaps, limits } = this.state;
-    if (this.#findings.open.get(j)?.kind === 'silent') return;
+    if (this.#findings.open.get(j)?.kind === 'silent' || this.#isAwaited(step, j)) return;
     const since = this.#lastHeard(step, j) + 1;
     const heardAt = (at: number) => (this.#history.at(at)?.isOutage ? undefined : this.#isHeard(at, j));
-    const limit = unusualGap(stepsBetween(this.#history.first, since).map(heardAt));
+    // Where readings are often lost, the last days are enough to show that, and cost far less to look through.
+    const lately = unusualGap(since - 2 * DAY, since, (at) => this.#history.at(at) && heardAt(at));
+    const limit = gaps[j] < lately && lately <= DAY / 2 ? lately : unusualGap(this.#history.first, since, heardAt);
     limits[j] = Math.min(limit, gaps[j] + DAY);
     if (gaps[j] < limit || isRoutine(since, step, (at) => this.#history.at(at) && !this.#isHeard(at, j))) return;
     this.#findings.report(j, { kind: 'silent', since, size: null });
@@ -115,7 +139,7 @@ export class Silence {
       if (!stepsBetween(back, step + 1).some(wasOutage)) this.#findings.end(NETWORK, 'recovered', back);
     } else if (state.outage >= SHORTEST_RUN && state.outage < MEMORY) {
       const since = step + 1 - state.outage;
-      const limit = unusualGap(stepsBetween(this.#history.first, since).map((at) => !wasOutage(at)));
+      const limit = unusualGap(this.#history.first, since, (at) => !wasOutage(at));
       if (state.outage >= limit && !isRoutine(since, step, wasOutage)) {
         this.#findings.report(NETWORK, { kind: 'network', since, size: 0 });
       }
@@ -124,7 +148,8 @@ export class Silence {
 
   /** Stops waiting for columns of which nothing is remembered. If they were most, the rest are the network. */
   #retire(step: number): void {
-    const { gaps, outage } = this.state;
+    const { gaps, outage, late } = this.state;
+    for (const [j, { heard }] of late) if (heard < this.#history.first) late.delete(j);
     for (let j = 0; j < gaps.length; j++) {
       if (!(gaps[j] + outage >= DAY) || this.#lastHeard(step, j) >= this.#history.first) continue;
       gaps[j] = Number.NaN;
@@ -140,6 +165,6 @@ export class Silence {
   #lastHeard(step: number, j: number): number {
     let at = step;
     while (at >= this.#history.first && !this.#isHeard(at, j)) at--;
-    return at;
+    return Math.max(at, this.state.late.get(j)?.heard ?? at);
   }
 }

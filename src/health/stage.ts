@@ -5,6 +5,7 @@ import type { Frame, FrameWindow } from '../windows/frame.js';
 import type { NetworkBin } from '../windows/network-bins.js';
 import { isNewNormal, NETWORK } from './findings.js';
 import { Health, type News } from './health.js';
+import { hearLateReadings } from './late-readings.js';
 import type { Case } from './ledger.js';
 import { spell } from './messages.js';
 import { curvesOf, type IncidentCurves } from './plot.js';
@@ -71,7 +72,14 @@ export class HealthStage {
     }
   }
 
+  onFrame(frame: Frame): void {
+    if (!this.#health || !frame.window) return;
+    this.#saved = undefined;
+    hearLateReadings(frame, frame.window, this.#health);
+  }
+
   beforeFit(frame: Frame): Frame {
+    this.onFrame(frame);
     this.#frames = this.#health &&
       frame.window && { ...this.#repair.apply(frame, frame.window, this.#health), read: frame };
     return this.#frames?.frame ?? frame;

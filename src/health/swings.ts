@@ -13,9 +13,6 @@ export interface SwingsState {
   readonly farAt: number;
 }
 
-/** Weather and holidays move whole networks, so a network is given more room than a station. */
-const ROOM = 1;
-
 /** Finds that most stations have moved together, by testing the median station's deviation as a station's residual is. */
 export class Swings {
   readonly #scores: Scores;
@@ -27,7 +24,7 @@ export class Swings {
   constructor(history: History, findings: Findings, bar: number, state?: SwingsState) {
     this.#history = history;
     this.#findings = findings;
-    this.#scores = new Scores(ROOM * bar, state?.scores);
+    this.#scores = new Scores(bar, state?.scores);
     this.#scores.widen(1);
     this.#nearAt = state?.nearAt ?? -Infinity;
     this.#farAt = state?.farAt ?? -Infinity;
@@ -52,7 +49,7 @@ export class Swings {
     if (score > 1 / 2) this.#farAt = step;
 
     if (!open) {
-      if (score <= 1 || !scores.isCalibrated(0)) return;
+      if (score <= 1 || !scores.isCalibrated(0) || model.isRare) return;
       const since = Math.min(this.#nearAt, step - 1);
       this.#findings.report(NETWORK, { kind: 'network', since, size: this.#factor(since, step, model) });
     } else if (step - this.#farAt >= DAY) {
@@ -60,7 +57,12 @@ export class Swings {
     } else if (step - open.opened >= ACCEPT_AFTER) {
       this.#findings.end(NETWORK, 'accepted');
       scores.restart(0);
-    } else if (this.#farAt === step && (step - open.opened) % DAY === 0) {
+    } else if (
+      this.#farAt === step &&
+      (step - open.opened) % DAY === 0 &&
+      deviation / scores.state.running[DAY_MEAN] > 1 / 2
+    ) {
+      // The day's mean lags, so the size is renewed only while this very step is still far out.
       this.#findings.put({ ...open, size: this.#factor(open.since, step, model) });
     }
   }

@@ -151,7 +151,7 @@ export class Watch {
   }
 
   /** Fits the expectation again, if that is due. It yields now and then, to let others run. */
-  *learn(step: number): Generator<undefined> {
+  *learn(step: number, variables: number): Generator<undefined> {
     const { history } = this;
     // While the whole network is astray there is nothing usual to learn.
     if (step < this.#learnAt || step + 1 - history.first < FIRST_FIT || this.findings.open.has(NETWORK)) return;
@@ -161,7 +161,7 @@ export class Watch {
     const remembered = step + 1 - from;
     const heldOut = Math.max(0, Math.min(HELD_OUT, Math.floor((remembered - FIRST_FIT) / 3)));
     this.model = yield* learn(history, from, step + 1 - heldOut, this.#stepMs);
-    this.scores.setLimits(this.model.swingInErrors);
+    this.scores.setLimits(this.model.swingInErrors, variables);
     this.#learnAt = step + refitAfter(this.model.width, remembered);
   }
 }

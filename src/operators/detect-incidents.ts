@@ -31,7 +31,7 @@ export function detectIncidents(options: IncidentOptions = {}): OperatorFunction
       const stages = new Map<string, HealthStage>();
       const windower = new Windower({ spec, limits: settings, onDrop });
       const closing = {
-        push: (input: ReadingBatch | Frame) => ('views' in input ? freshBins(input) : windower.push(input)),
+        push: (input: ReadingBatch | Frame) => ('views' in input ? [...freshBins(input), input] : windower.push(input)),
         wait: () => [],
         hold: () => windower.hold(),
         finish: () => windower.finish(),
@@ -39,7 +39,7 @@ export function detectIncidents(options: IncidentOptions = {}): OperatorFunction
       return source.pipe(
         windowWith(closing, 0, { scheduler }),
         pacedMap(async function* (closed) {
-          if (isFrame(closed)) return;
+          if (isFrame(closed)) return stages.get(closed.network)?.onFrame(closed);
           const stage = stages.get(closed.network) ?? new HealthStage(closed.network, { ...settings, onNotice });
           stages.set(closed.network, stage);
           const emitted: IncidentRecord[] = [];

@@ -153,8 +153,9 @@ export interface IncidentRecord extends Required<Placed> {
   readonly kind: IncidentKind;
   /** A value, factor, distance or lag, by the kind; null for a kind that has none. */
   readonly size: number | null;
-  /** Why it closed. */
+  /** Why it closed, and the estimated end of the fault. */
   readonly outcome?: IncidentOutcome;
+  readonly until?: string;
   readonly message: string;
 }
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { binsOf, incidentsOf, newStage, noiseAt, soundReading, spoilt } from '../support/health.js';
+import { binsOf, hourOf, incidentsOf, newStage, noiseAt, soundReading, spoilt } from '../support/health.js';
 
 const ONSET = 14 * 24 + 9;
 const END = ONSET + 6 * 24;
@@ -32,6 +32,7 @@ describe('one fault is one incident, at its station alone, which closes when the
         outcome: 'recovered',
         opened: between(ONSET + 1, ONSET + delay),
         onset: between(ONSET - delay / 2, ONSET + delay / 2),
+        until: expect.toSatisfy((time) => Math.abs(hourOf(time) - END) <= 13),
         told: between(END, END + (kind === 'spikes' ? 144 : 72)),
       },
     ]);
@@ -83,6 +84,36 @@ it('gives a fault of all variables one incident without a variable, and unlike f
     { kind: 'gain', variable: 'a' },
     { kind: 'silent', variable: 'b' },
   ]);
+});
+
+it.each([
+  ['noise', (hour, sound) => sound() + 12 * noiseAt(hour)],
+  ['spikes', (hour, sound) => sound() + (noiseAt(hour) > 1.5 ? 200 : 0)],
+])('keeps %s that lasts for 13 days in one incident', async (kind, fault) => {
+  const incidents = await incidentsOf(binsOf(27, spoilt(fault, ONSET)));
+  expect(incidents.map(({ kind, outcome }) => [kind, outcome])).toEqual([[kind, undefined]]);
+});
+
+it('passes over one wild reading, unless it is absurd', async () => {
+  const once = (value) =>
+    incidentsOf(
+      binsOf(
+        18,
+        spoilt(() => value, ONSET, ONSET + 1),
+      ),
+    );
+  expect(await once(300)).toEqual([]);
+  expect(await once(1e5)).toMatchObject([{ kind: 'spikes', onset: ONSET, outcome: 'recovered' }]);
+});
+
+it('takes no shower for a fault, but finds a gauge that stays dry in the rain', async () => {
+  const rain = (j, hour) => {
+    const shower = noiseAt('shower', j % 2, hour >> 2) - 1.1;
+    return shower > 0 ? Math.round(25 * shower ** 2 * Math.exp(noiseAt(j, hour) / 3)) / 5 : 0;
+  };
+  expect(await incidentsOf(binsOf(30, rain))).toEqual([]);
+  const blocked = await incidentsOf(binsOf(40, (j, hour) => (j === 3 && hour > 500 ? 0 : rain(j, hour))));
+  expect(blocked).toMatchObject([{ station: 's3', kind: 'stuck', size: 0 }]);
 });
 
 it('finds a slighter fault at a higher sensitivity', async () => {

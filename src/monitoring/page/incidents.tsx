@@ -50,8 +50,8 @@ export function Incidents({ list, summary }: { list: IncidentList; summary: Over
   );
 }
 
-const periodOf = ({ event, since, time: closed }: IncidentRecord, withYear = false) =>
-  event === 'closed' ? `${time(since)} to ${time(closed, { withYear })}` : `since ${time(since, { withYear })}`;
+const periodOf = ({ since, until }: IncidentRecord, withYear = false) =>
+  until ? `${time(since)} to ${time(until, { withYear })}` : `since ${time(since, { withYear })}`;
 
 export function IncidentDialog({ feed, overview, id }: { feed: Feed; overview: Overview; id: string }) {
   const { network, timezone = 'UTC' } = overview.summary;
