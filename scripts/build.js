@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
+import { buildKernels } from './build-kernels.js';
 
 const path = (relative) => fileURLToPath(new URL(`../${relative}`, import.meta.url));
 const folderOf = (name) => dirname(createRequire(import.meta.url).resolve(`${name}/package.json`));
@@ -32,4 +33,5 @@ async function bundlePage() {
 
 rmSync(path('dist'), { recursive: true, force: true });
 compile();
+await buildKernels();
 await bundlePage();

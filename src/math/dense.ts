@@ -24,7 +24,11 @@ export function rowOf({ columns, data }: Dense, row: number): Float64Array {
 }
 
 export function takeRows({ columns, data }: Dense, rows: ArrayLike<number>): Dense {
-  return tabulate(rows.length, columns, (i, j) => data[rows[i] * columns + j]);
+  const taken = dense(rows.length, columns);
+  for (let i = 0; i < rows.length; i++) {
+    for (let j = 0; j < columns; j++) taken.data[i * columns + j] = data[rows[i] * columns + j];
+  }
+  return taken;
 }
 
 export function joinColumns(blocks: readonly Dense[]): Dense {
@@ -42,8 +46,13 @@ export function joinColumns(blocks: readonly Dense[]): Dense {
 
 /** Between row `i` of `a` and row `j` of `b`. */
 export function squaredDistance(a: Dense, i: number, b: Dense, j: number): number {
+  const { columns, data: left } = a;
+  const right = b.data;
   let sum = 0;
-  for (let c = 0; c < a.columns; c++) sum += (a.data[i * a.columns + c] - b.data[j * a.columns + c]) ** 2;
+  for (let at = i * columns, other = j * columns, end = at + columns; at < end; at++, other++) {
+    const gap = left[at] - right[other];
+    sum += gap * gap;
+  }
   return sum;
 }
 
@@ -60,7 +69,9 @@ export function argmaxRows({ rows, columns, data }: Dense): Int32Array {
 export function centreColumns({ rows, columns, data }: Dense): Dense {
   const sums = new Float64Array(columns);
   for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) sums[j] += data[i * columns + j];
-  return tabulate(rows, columns, (i, j) => data[i * columns + j] - sums[j] / rows);
+  const [means, centred] = [sums.map((sum) => sum / rows), dense(rows, columns, data)];
+  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) centred.data[i * columns + j] -= means[j];
+  return centred;
 }
 
 /** The rows from `first` up to `end`, or to the last. They share the matrix's memory. */

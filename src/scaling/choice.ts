@@ -1,5 +1,5 @@
 import { quote } from '../readings/quote.js';
-import type { View } from '../windows/frame.js';
+import type { FrameWindow, View } from '../windows/frame.js';
 import { sizesOf } from './sizes.js';
 
 /** What "alike" means for a variable: the readings as they are, or without each station's own mean and size. */
@@ -28,11 +28,11 @@ export const standing = (scale: Scale, reason: string): Choice => ({ scale, reas
  * What `auto` makes of a view, given its readings per station. `shape` is final. `level` stands until twice as many
  * stations report, since a network's first few need not show its range; so a choice changes once at most.
  */
-export function choose(view: View, counts: Uint32Array, earlier?: Choice): Choice {
+export function choose(view: View, window: FrameWindow | undefined, counts: Uint32Array, earlier?: Choice): Choice {
   const least = Math.min(LEAST_READINGS, view.grid.length / 2);
   const reporting = counts.reduce((sum, count) => sum + Number(count >= least), 0);
   if (earlier && reporting < earlier.standsUntil) return earlier;
-  const sizes = sizesOf(view)
+  const sizes = sizesOf(view, window)
     .deviations.filter((size, j) => size > 0 && counts[j] >= least)
     .sort();
   if (sizes.length < 2) return { scale: 'level', reason: 'too few of its stations move to tell yet', standsUntil: 2 };

@@ -26,7 +26,7 @@ export function periodsOf(
   const { startMs = 0, endMs = Infinity } = window ?? {};
   const kept = earlier.filter(({ untilMs }) => untilMs > startMs && untilMs < endMs);
   const last = kept.at(-1);
-  const measure = () => ({ sizes: sizesOf(view), measuredMs: endMs, untilMs: endMs });
+  const measure = () => ({ sizes: sizesOf(view, window), measuredMs: endMs, untilMs: endMs });
   if (!last) return [measure()];
 
   // A size that rests on a station's first few readings, or on none, is replaced in every period.

@@ -54,7 +54,8 @@ export function scaleFrame(frame: Frame, setting: Scale | 'auto', previous = UNS
     const { variable } = view;
     const counts = observedBins(view.O, stations.length);
     const earlier = previous.choices.get(variable);
-    const choice = view.treatment === 'angle' ? ON_THE_CIRCLE : (given ?? choose(view, counts, earlier ?? preset));
+    const choice =
+      view.treatment === 'angle' ? ON_THE_CIRCLE : (given ?? choose(view, window, counts, earlier ?? preset));
     scales.set(variable, choice.scale);
     choices.set(variable, choice);
     if (choice.reason !== earlier?.reason && choice !== ON_THE_CIRCLE) decided.set(variable, choice);

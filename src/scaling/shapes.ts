@@ -1,4 +1,5 @@
-import { withinFloat32 } from '../math/float32.js';
+import { FLOAT32_LIMIT } from '../math/float32.js';
+import { runKernel, zeroRows } from '../math/simd.js';
 import type { View } from '../windows/frame.js';
 import type { Period } from './periods.js';
 import type { Sizes } from './sizes.js';
@@ -11,7 +12,13 @@ const sizesAt = (periods: readonly Period[], timeMs: number) =>
 
 /** Each reading's distance from its station's mean, in that station's standard deviations. */
 export function shapesOf(view: View, periods: readonly Period[]): View {
-  return { ...view, Y: view.Y.map((values, bin) => standardized(values, sizesAt(periods, view.grid[bin]))) };
+  const due = new Map(periods.map(({ sizes }): [Sizes, Float32Array[]] => [sizes, []]));
+  view.Y.forEach((values, bin) => {
+    const sizes = sizesAt(periods, view.grid[bin]);
+    if (made.get(values)?.sizes !== sizes) due.get(sizes)?.push(values);
+  });
+  for (const [sizes, rows] of due) if (rows.length > 0) standardize(rows, sizes);
+  return { ...view, Y: view.Y.map((values) => made.get(values)?.row as Float32Array) };
 }
 
 /** A station's curve of shapes, back in the readings' units. */
@@ -22,14 +29,9 @@ export function inUnits(curve: Float64Array, station: number, { grid }: View, pe
   });
 }
 
-function standardized(values: Float32Array, sizes: Sizes): Float32Array {
-  const earlier = made.get(values);
-  if (earlier?.sizes === sizes) return earlier.row;
-  const { means, deviations } = sizes;
-  const row = new Float32Array(values.length);
-  for (let j = 0; j < row.length; j++) {
-    if (deviations[j] > 0) row[j] = withinFloat32((values[j] - means[j]) / deviations[j]);
-  }
-  made.set(values, { sizes, row });
-  return row;
+function standardize(rows: readonly Float32Array[], sizes: Sizes): void {
+  const shapes = zeroRows(rows.length, sizes.means.length);
+  const inputs = [[sizes.means, sizes.deviations], rows];
+  runKernel('standardize', { counts: [rows.length, FLOAT32_LIMIT], inputs, outputs: [shapes] });
+  for (const [at, values] of rows.entries()) made.set(values, { sizes, row: shapes[at] });
 }

@@ -18,6 +18,8 @@ export interface Scenario {
   readonly missing: number;
   readonly lacking: number;
   readonly spikes: number;
+  /** The standard deviation of a single reading, as a multiple of the daily swing. */
+  readonly noise: number;
   /** How many times as large the largest station can be as the smallest, as with loads, flows and counts. */
   readonly sizes: number;
   /** From `atMs` on, station number `station` behaves as the next type. */
@@ -36,6 +38,7 @@ const DEFAULTS: Scenario = {
   missing: 0.3,
   lacking: 0.15,
   spikes: 0,
+  noise: 0.4,
   sizes: 1,
   moves: [],
   faults: [],
@@ -52,8 +55,7 @@ const VARIABLES = [
   { name: 'noise', level: 55, swing: 5 },
 ];
 
-/** In swings: the spread of a single reading, and of the stations of one type. */
-const NOISE = 0.4;
+/** In swings: the spread of the stations of one type. */
 const STATION_SPREAD = 0.1;
 
 /**
@@ -108,7 +110,7 @@ export class SimulatedNetwork {
   }
 
   batchAt(timeMs: number): ReadingBatch {
-    const { stations, variables, missing, spikes, faults, seed } = this.scenario;
+    const { stations, variables, missing, spikes, noise, faults, seed } = this.scenario;
     const random = seededRandom('readings', seed, timeMs);
     const signals = this.#rhythms.map((rhythms, v) => rhythms.map((at) => at(timeMs) + this.#weather[v](timeMs)));
     const faultOf = new Map(
@@ -127,7 +129,7 @@ export class SimulatedNetwork {
         const lateMs = timeMs - 3 * HOUR_MS;
         const signal =
           fault?.fault === 'late' ? this.#rhythms[v][type](lateMs) + this.#weather[v](lateMs) : signals[v][type];
-        let swings = offset + gain * signal + NOISE * gaussian(random);
+        let swings = offset + gain * signal + noise * gaussian(random);
         if (random() < (fault?.fault === 'spiking' ? 0.15 : spikes)) swings += 6 + 6 * random();
         if (fault?.fault === 'stuck') swings = offset;
         if (fault?.fault === 'drifting') swings += (0.5 * (timeMs - fault.atMs)) / DAY_MS;

@@ -7,7 +7,7 @@ import { factorize } from './factors.js';
 import { type Followed, follow, placesIn, rowsAt, sampleSize } from './follow.js';
 import { aspectsOf } from './graph.js';
 import type { AdaptiveParams } from './params.js';
-import { firstOf, samplingOrder } from './sample.js';
+import { firstOf, samplingOf } from './sample.js';
 import { type Table, tableOf } from './table.js';
 
 /*
@@ -22,8 +22,9 @@ export interface AdaptiveState extends Followed {
 
 export const adaptive: Method<AdaptiveParams, AdaptiveState> = async (frame, context, previous) => {
   const { stations } = frame;
-  const order = samplingOrder(stations.length);
-  const table = await tableOf(frame, order, context.pause, context.params.spans);
+  const sampling = samplingOf(stations.length);
+  const { order } = sampling;
+  const table = await tableOf(frame, sampling, context.pause, context.params.spans);
   const oddness = oddnessOfTexture(table, order);
   await context.pause();
   const isTrusted = trustTest(oddness, order);
@@ -34,7 +35,7 @@ export const adaptive: Method<AdaptiveParams, AdaptiveState> = async (frame, con
   const rank = rankFor(table, context);
   const positions = placesIn(previous, stations, sample);
   const start = positions && previous?.V.columns === rank ? rowsAt(previous.V, positions) : rank;
-  const factors = await factorize(table, { order, isTrusted }, start, context);
+  const factors = await factorize(table, { ...sampling, isTrusted }, start, context);
 
   const aspects = (some: Dense) => aspectsOf(some, factors.U, table.views);
   const scene = { scores: factors.V, sample, labelled, aspects };

@@ -16,29 +16,52 @@ export function spreadClusters(graph: Graph, known: Int32Array, k: number): Int3
 }
 
 export function adjacencyOf({ size, from, to }: Graph): Adjacency {
+  const links = Array.from({ length: size }, () => new Map<number, number>());
   const degrees = new Float64Array(size);
-  const counts = new Map<number, number>();
-  from.forEach((a, edge) => {
-    const pair = Math.min(a, to[edge]) * size + Math.max(a, to[edge]);
-    counts.set(pair, (counts.get(pair) ?? 0) + 1);
+  const link = (a: number, b: number) => {
+    links[a].set(b, (links[a].get(b) ?? 0) + 1);
     degrees[a]++;
-    degrees[to[edge]]++;
-  });
-  const pairs = Int32Array.from(counts.keys());
-  const [lows, highs] = [pairs.map((pair) => Math.floor(pair / size)), pairs.map((pair) => pair % size)];
-  const weights = Float64Array.from(counts.values()).map((n, e) => n / Math.sqrt(degrees[lows[e]] * degrees[highs[e]]));
-  const multiply = ({ columns, data }: Dense) => {
-    const result = dense(size, columns);
-    const sums = result.data;
-    for (let e = 0; e < weights.length; e++) {
-      const a = lows[e] * columns;
-      const b = highs[e] * columns;
-      for (let c = 0; c < columns; c++) {
-        sums[a + c] += weights[e] * data[b + c];
-        sums[b + c] += weights[e] * data[a + c];
-      }
-    }
-    return result;
   };
-  return { size, multiply };
+  from.forEach((a, edge) => {
+    link(a, to[edge]);
+    link(to[edge], a);
+  });
+  const ends = new Int32Array(size);
+  const [others, weights] = [new Int32Array(2 * from.length), new Float64Array(2 * from.length)];
+  let count = 0;
+  links.forEach((own, a) => {
+    for (const [b, times] of own) {
+      others[count] = b;
+      weights[count++] = times / Math.sqrt(degrees[a] * degrees[b]);
+    }
+    ends[a] = count;
+  });
+  return { size, multiply: (vectors) => sparseProduct(ends, others, weights, vectors) };
+}
+
+/** Row `a` of the sparse matrix has `weights` in the columns `others`, up to `ends[a]`. Four columns share each pass. */
+function sparseProduct(ends: Int32Array, others: Int32Array, weights: Float64Array, { rows, columns, data }: Dense) {
+  const result = dense(rows, columns);
+  for (let first = 0; first < columns; first += 4) {
+    const [c0, c1, c2, c3] = [0, 1, 2, 3].map((step) => Math.min(first + step, columns - 1));
+    for (let a = 0, e = 0; a < rows; a++) {
+      let s0 = 0;
+      let s1 = 0;
+      let s2 = 0;
+      let s3 = 0;
+      for (const end = ends[a]; e < end; e++) {
+        const weight = weights[e];
+        const b = others[e] * columns;
+        s0 += weight * data[b + c0];
+        s1 += weight * data[b + c1];
+        s2 += weight * data[b + c2];
+        s3 += weight * data[b + c3];
+      }
+      result.data[a * columns + c0] = s0;
+      result.data[a * columns + c1] = s1;
+      result.data[a * columns + c2] = s2;
+      result.data[a * columns + c3] = s3;
+    }
+  }
+  return result;
 }

@@ -1,20 +1,11 @@
 import * as tf from '@tensorflow/tfjs-core';
-import { type Dense, dense, rowRange, tabulate, takeRows } from '../../math/dense.js';
+import { type Dense, dense, tabulate, takeRows } from '../../math/dense.js';
 import { eigen, orthonormal, product, transposed } from '../../math/linear.js';
 import { median } from '../../math/median.js';
 import { gaussian, type Random } from '../../math/random.js';
-import {
-  BATCH_SIZE,
-  complete,
-  misfitOf,
-  moments,
-  read,
-  scoresOn,
-  squaredNorms,
-  tensorOf,
-  tensorsOf,
-} from './kernels.js';
+import { complete, misfitOf, moments, read, scoresOn, squaredNorms, tensorOf, tensorsOf } from './kernels.js';
 import { FAR_OUT } from './outliers.js';
+import { scoreAll } from './scores.js';
 import { type Columns, columnsOf, type Table } from './table.js';
 
 /*
@@ -43,14 +34,11 @@ interface Context {
   pause(): Promise<void>;
 }
 
-/** `U` is learnt from at most this many stations. The others are scored on it. */
-const PANEL_SIZE = 1000;
-
 const MAX_SWEEPS = 30;
 const TOLERANCE = 2e-3;
 
-/** Completions for a station that is scored without a past. */
-const COLD_COMPLETIONS = 6;
+/** Completions for a station that is scored without a past. The first has no scores to go by. */
+const COLD_COMPLETIONS = 7;
 
 /**
  * Starts from a number of random factors, or from last window's `V`. That is so close that one sweep does: what it
@@ -58,15 +46,20 @@ const COLD_COMPLETIONS = 6;
  */
 export async function factorize(
   table: Table,
-  { order, isTrusted }: { order: Int32Array; isTrusted(station: number): boolean },
+  { panel, isTrusted }: { panel: Int32Array; isTrusted(station: number): boolean },
   start: Dense | number,
   context: Context,
 ): Promise<Factors> {
   const past = typeof start === 'number' ? undefined : start;
-  const panel = order.slice(0, PANEL_SIZE).sort();
-  const isOnPanelTrusted = (at: number) => isTrusted(panel[at]);
-  const learnt = await learn(columnsOf(table, panel), isOnPanelTrusted, past ? takeRows(past, panel) : start, context);
-  return panel.length === table.stations ? learnt : { ...learnt, ...(await scoreAll(table, learnt, past, context)) };
+  const columns = columnsOf(table);
+  const learnt = await learn(columns, (at) => isTrusted(panel[at]), past ? takeRows(past, panel) : start, context);
+  if (panel.length === table.stations) return learnt;
+  // `curves` goes with last window's scores, and the shrunk `U` with this one's.
+  const completion = past
+    ? { curves: learnt.curves, start: past, rounds: 1 }
+    : { curves: scaledColumns(learnt.U, learnt.shrinkage), rounds: COLD_COMPLETIONS };
+  const all = { rows: table.views.flatMap(({ rows }) => rows), scales: columns.scales };
+  return { ...learnt, ...(await scoreAll(all, learnt.U, completion, context.pause)) };
 }
 
 async function learn(columns: Columns, isTrusted: (at: number) => boolean, start: Dense | number, context: Context) {
@@ -133,37 +126,4 @@ function solveCurves(
 
 function scaledColumns(matrix: Dense, gains: readonly number[]): Dense {
   return { ...matrix, data: matrix.data.map((value, at) => value * gains[at % gains.length]) };
-}
-
-/** Every station's scores and misfit on curves that are already learnt. */
-async function scoreAll(
-  table: Table,
-  { U, shrinkage, curves }: ReturnType<typeof solveCurves>,
-  past: Dense | undefined,
-  { pause }: Context,
-) {
-  const [n, r] = [table.stations, U.columns];
-  const [V, misfit] = [dense(n, r), new Float64Array(n)];
-  // `curves` goes with last window's scores, and the shrunk `U` with this one's.
-  const completions = past ? [curves] : new Array<Dense>(COLD_COMPLETIONS).fill(scaledColumns(U, shrinkage));
-  let spare: Columns | undefined;
-  for (let first = 0; first < n; first += BATCH_SIZE) {
-    const batch = new Int32Array(Math.min(BATCH_SIZE, n - first)).map((_, at) => first + at);
-    const columns = columnsOf(table, batch, spare);
-    const before = past && rowRange(past, first, first + BATCH_SIZE);
-    tf.tidy(() => {
-      const [known, unknown] = tensorsOf(columns);
-      let Vt = before ? tf.transpose(tensorOf(before)) : scoresOn(U, known);
-      let Z = known;
-      for (const completion of completions) {
-        Z = complete(known, unknown, completion, Vt);
-        Vt = scoresOn(U, Z);
-      }
-      V.data.set(tf.transpose(Vt).dataSync(), first * r);
-      misfit.set(misfitOf(Z, Vt), first);
-    });
-    spare = columns;
-    await pause();
-  }
-  return { V, misfit };
 }

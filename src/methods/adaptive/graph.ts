@@ -1,6 +1,6 @@
 import { centreColumns, type Dense, dense, joinColumns, rowOf, tabulate } from '../../math/dense.js';
-import { product, standardized, transposed } from '../../math/linear.js';
-import { innerProducts } from './kernels.js';
+import { standardized, transposed } from '../../math/linear.js';
+import { innerProducts, tallProduct } from './kernels.js';
 import type { TableView } from './table.js';
 
 /** Edges `from[e] - to[e]` of weight 1. A pair that is joined several times weighs that much more. */
@@ -15,7 +15,7 @@ export interface Graph {
  * slopes (features in no order: each on one scale). Which of these tells kinds of station apart is not known, so the graph takes neighbours from each.
  */
 export function aspectsOf(points: Dense, U: Dense, views: readonly TableView[]): Dense[] {
-  const values = product(points, transposed(U));
+  const values = tallProduct(points, transposed(U));
   const curves = views.map(({ firstRow, levels, scales }) => {
     const knots = [...scales.keys()].filter((i) => scales[i] > 0);
     return tabulate(points.rows, knots.length, (j, at) => {

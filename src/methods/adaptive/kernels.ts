@@ -8,11 +8,11 @@ import type { Columns } from './table.js';
  * multiplied, because a product with a transpose flag is ten times slower on WASM.
  */
 
-/** Stations that are worked on between two pauses. Their columns should fit the CPU's cache. */
+/** Stations that are worked on between two pauses. */
 export const BATCH_SIZE = 2048;
 
 /** A scaled view has a norm of about 1. This limit keeps a sensor that reads 1e30 within float32. */
-const LARGEST_VALUE = 100;
+export const LARGEST_VALUE = 100;
 
 /** `known` without units, and `unknown`. */
 export function tensorsOf({ shape, scales, known, unknown }: Columns): [tf.Tensor2D, tf.Tensor2D] {

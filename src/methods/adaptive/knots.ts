@@ -1,4 +1,5 @@
 import type { FrameWindow, View } from '../../windows/frame.js';
+import { runsOf } from '../../windows/runs.js';
 
 /** Spans between knots. A stream pays for them at every hop, a curve table only once. */
 const SPANS = { stream: 32, table: 47, most: 256 };
@@ -30,12 +31,7 @@ export function knotsOf({ grid, unordered }: View, window?: FrameWindow, wanted?
   const firstBin = Math.floor(window.startMs / window.binMs);
   const spacing = wanted ? Math.ceil(bins / wanted) : usualSpacing(bins, window.binMs);
   const phase = modulo(firstBin, spacing);
-  const hopBins = Math.max(1, Math.round(window.hopMs / window.binMs));
-  const blockBins = hopBins * Math.ceil(MIN_BLOCK_BINS / hopBins);
-  const blocks: [number, number][] = [];
-  for (let from = -modulo(firstBin, blockBins); from < bins; from += blockBins) {
-    blocks.push([Math.max(from, 0), Math.min(from + blockBins, bins)]);
-  }
+  const blocks = runsOf(bins, window, MIN_BLOCK_BINS);
   return { count: Math.ceil((bins - 1 + phase) / spacing) + 1, spacing, phase, blocks };
 }
 

@@ -1,8 +1,25 @@
 import { sampleIndices, seededRandom } from '../../math/random.js';
 
-/** A fixed shuffle of the stations. Every sample is drawn from its front, so samples do not flicker between windows. */
-export function samplingOrder(stations: number): Int32Array {
-  return sampleIndices(stations, stations, seededRandom('sampling order'));
+/** `U` is learnt from at most this many stations. The others are scored on it. */
+const PANEL_SIZE = 1000;
+
+export interface Sampling {
+  /** A fixed shuffle of the stations. Every sample is drawn from its front, so samples do not flicker between windows. */
+  readonly order: Int32Array;
+  /** The first of them, ascending, and their places in that list as `order` ranks them. */
+  readonly panel: Int32Array;
+  readonly panelOrder: Int32Array;
+}
+
+let latest: Sampling | undefined;
+
+/** It depends on the number of stations alone. */
+export function samplingOf(stations: number): Sampling {
+  if (latest?.order.length === stations) return latest;
+  const order = sampleIndices(stations, stations, seededRandom('sampling order'));
+  const panel = order.slice(0, PANEL_SIZE).sort();
+  latest = { order, panel, panelOrder: order.slice(0, PANEL_SIZE).map((j) => panel.indexOf(j)) };
+  return latest;
 }
 
 /** The first `size` stations in `order` that qualify. */

@@ -4,7 +4,7 @@ import { type Block, blockOf } from './blocks.js';
 import { emphasized } from './emphasis.js';
 import { type Knots, knotsOf, locate } from './knots.js';
 import { type Row, rowsOf } from './rows.js';
-import { QUANTILE_SAMPLE, quantile } from './sample.js';
+import { firstOf, QUANTILE_SAMPLE, quantile, type Sampling } from './sample.js';
 
 /** A view that seems to be all noise keeps this worth, because the estimate of noise can be wrong. */
 const LEAST_WORTH = 0.02;
@@ -36,7 +36,7 @@ export interface Table {
   readonly views: readonly TableView[];
 }
 
-/** Some stations' columns of the table, as `W * C` in the readings' units and `1 - W`, each rows x stations. */
+/** The panel's columns of the table, as `W * C` in the readings' units and `1 - W`, each rows x stations. */
 export interface Columns {
   readonly shape: [rows: number, stations: number];
   /** Per row, what takes the units off. */
@@ -47,7 +47,7 @@ export interface Columns {
 
 export async function tableOf(
   frame: Frame,
-  order: Int32Array,
+  sampling: Sampling,
   pause: () => Promise<void>,
   spans?: number,
 ): Promise<Table> {
@@ -57,57 +57,52 @@ export async function tableOf(
     const knots = knotsOf(view, frame.window, spans);
     const blocks: Block[] = [];
     for (const range of knots.blocks) {
-      blocks.push(blockOf(view, knots, range, order));
+      blocks.push(blockOf(view, knots, range, sampling.order));
       await pause();
     }
-    views.push({ firstRow: rows, ...describeView(view, knots, blocks, order, frame.window !== undefined) });
+    views.push({ firstRow: rows, ...describeView(view, knots, blocks, sampling, frame.window !== undefined) });
     rows += knots.count;
     await pause();
   }
   return { rows, stations: frame.stations.length, views };
 }
 
-/** @param stations Ascending. @param spare Columns of the same table whose memory may be written over. */
-export function columnsOf({ rows, views }: Table, stations: Int32Array, spare?: Columns): Columns {
-  const n = stations.length;
-  const known = spare?.known.subarray(0, rows * n) ?? new Float32Array(rows * n);
-  const unknown = spare?.unknown.subarray(0, rows * n) ?? new Float32Array(rows * n);
-  const isRun = stations[n - 1] - stations[0] === n - 1;
-  const copy = (row: Float32Array, target: Float32Array, first: number) => {
-    if (isRun) target.set(row.subarray(stations[0], stations[0] + n), first);
-    else for (let s = 0; s < n; s++) target[first + s] = row[stations[s]];
-  };
-  const scales = new Float32Array(rows);
-  for (const view of views) {
-    view.rows.forEach((row, i) => {
-      scales[view.firstRow + i] = withinFloat32(view.scales[i]);
-      copy(row.known, known, (view.firstRow + i) * n);
-      copy(row.unknown, unknown, (view.firstRow + i) * n);
-    });
-  }
-  return { shape: [rows, n], scales, known, unknown };
+export function columnsOf({ views }: Table): Columns {
+  const rows = views.flatMap((view) => view.rows);
+  const n = rows[0].panel.known.length;
+  const [known, unknown] = [new Float32Array(rows.length * n), new Float32Array(rows.length * n)];
+  rows.forEach(({ panel }, i) => {
+    known.set(panel.known, i * n);
+    unknown.set(panel.unknown, i * n);
+  });
+  const scales = Float32Array.from(
+    views.flatMap((view) => [...view.scales]),
+    withinFloat32,
+  );
+  return { shape: [rows.length, n], scales, known, unknown };
 }
 
 function describeView(
   { grid, unordered }: View,
   knots: Knots,
   blocks: readonly Block[],
-  order: Int32Array,
+  sampling: Sampling,
   isStream: boolean,
 ) {
   const centres = new Float64Array(grid.length);
   for (const [b, block] of blocks.entries()) centres.set(block.centres, knots.blocks[b][0]);
-  const rows = rowsOf(knots, blocks, order);
+  const rows = rowsOf(knots, blocks, sampling);
   const { levels, widths, sharpness } = networkAtKnots(knots, centres);
-  const variance = varianceOf(rows, widths, order);
+  const variance = varianceOf(rows, widths, sampling.panelOrder);
   // A local mean of readings with variance s^2 and weights phi has variance s^2 sum(phi^2) / sum(phi)^2.
   const noise = mean(blocks.map((block) => block.noise)) * sharpness;
   const noiseVariance = widths.reduce((sum, width, i) => sum + (noise * width) / rows[i].usualMass, 0);
   const worth = Math.max(LEAST_WORTH, 1 - noiseVariance / variance || 0);
-  const weights = isStream ? emphasized(widths, rows, order) : widths;
-  const total = isStream ? varianceOf(rows, weights, order) : variance;
+  const weights = isStream ? emphasized(widths, rows) : widths;
+  const total = isStream ? varianceOf(rows, weights, sampling.panelOrder) : variance;
   const scales = weights.map((weight) => (total > 0 ? Math.sqrt((worth * weight) / total) : 0));
-  return { knots, unordered, centres, rows, levels, scales, worth, roughness: roughnessOf(blocks, order.length) };
+  const roughness = roughnessOf(blocks, sampling.order.length);
+  return { knots, unordered, centres, rows, levels, scales, worth, roughness };
 }
 
 /** Per knot, the network's level and the bins that the knot stands for; and `sum(phi^2) / sum(phi)` over all. */
@@ -129,38 +124,35 @@ function networkAtKnots(knots: Knots, centres: Float64Array) {
   return { levels, widths: widths.slice(0, -1), sharpness: squares / bins };
 }
 
-/** From a sample: the stations' variance summed over bins, with those far beyond the last decile cut back. */
+/** From the panel: the stations' variance summed over bins, with those far beyond the last decile cut back. */
 function varianceOf(rows: readonly Row[], widths: Float64Array, order: Int32Array): number {
   const totalWidth = widths.reduce((sum, width) => sum + width, 0);
-  const energies: number[] = [];
-  for (let rank = 0; rank < order.length && energies.length < QUANTILE_SAMPLE; rank++) {
-    const j = order[rank];
-    let energy = 0;
-    let covered = 0;
-    for (let i = 0; i < rows.length; i++) {
-      const weight = 1 - rows[i].unknown[j];
+  const sample = firstOf(order, QUANTILE_SAMPLE, (j) => rows.some(({ panel }) => panel.unknown[j] < 1));
+  const [sums, covered] = [new Float64Array(sample.length), new Float64Array(sample.length)];
+  rows.forEach(({ panel: { known, unknown } }, i) => {
+    for (let at = 0; at < sample.length; at++) {
+      const weight = 1 - unknown[sample[at]];
       if (weight <= 0) continue;
-      energy += widths[i] * (rows[i].known[j] / weight) ** 2;
-      covered += widths[i];
+      const value = known[sample[at]] / weight;
+      sums[at] += widths[i] * value * value;
+      covered[at] += widths[i];
     }
-    if (covered > 0 && Number.isFinite(energy)) energies.push((energy * totalWidth) / covered);
-  }
-  const cap = 4 * quantile(new Float64Array(energies).sort(), 0.9) || Number.POSITIVE_INFINITY;
-  return mean(energies.map((energy) => Math.min(energy, cap)));
+  });
+  const energies = sums.map((sum, at) => (sum * totalWidth) / covered[at]).filter(Number.isFinite);
+  const cap = 4 * quantile(energies.sort(), 0.9) || Number.POSITIVE_INFINITY;
+  return energies.reduce((sum, energy) => sum + Math.min(energy, cap), 0) / energies.length;
 }
 
 function roughnessOf(blocks: readonly Block[], n: number): Float64Array {
-  const roughness = new Float64Array(n);
-  for (let j = 0; j < n; j++) {
-    let travel = 0;
-    let steps = 0;
-    for (let b = 0; b < blocks.length; b++) {
-      travel += blocks[b].travel[j];
-      steps += blocks[b].steps[j];
+  const [travels, counts] = [new Float64Array(n), new Float64Array(n)];
+  for (const { travel, steps } of blocks) {
+    for (let j = 0; j < n; j++) {
+      travels[j] += travel[j];
+      counts[j] += steps[j];
     }
-    roughness[j] = steps >= LEAST_STEPS ? travel / steps : Number.NaN;
   }
-  return roughness;
+  for (let j = 0; j < n; j++) travels[j] = counts[j] >= LEAST_STEPS ? travels[j] / counts[j] : Number.NaN;
+  return travels;
 }
 
 const mean = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;

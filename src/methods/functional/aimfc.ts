@@ -3,7 +3,7 @@ import { type Dense, dense, rowOf, tabulate } from '../../math/dense.js';
 import { curveTerms, toTensor } from '../../math/spline-statistics.js';
 import type { Frame } from '../../windows/frame.js';
 import { type Followed, follow, sampleSize } from '../adaptive/follow.js';
-import { samplingOrder } from '../adaptive/sample.js';
+import { samplingOf } from '../adaptive/sample.js';
 import type { FitContext, Method } from '../method.js';
 import { descend } from '../shared/descend.js';
 import { warmStopping } from '../shared/params.js';
@@ -44,7 +44,7 @@ export const aimfc: Method<AimfcParams, AimfcState> = async (frame, context, pre
     const loadingOf = (j: number, c: number) => (view.counts[j] > 0 ? V[v] : consensus).data[j * consensus.columns + c];
     return { ...view, U: U[v], V: tabulate(stations.length, consensus.columns, loadingOf), weight: viewWeights[v] };
   });
-  const sample = samplingOrder(stations.length).slice(0, sampleSize(frame, context.clusters));
+  const sample = samplingOf(stations.length).order.slice(0, sampleSize(frame, context.clusters));
   const scene = { scores: scoresOf(fitted), sample, aspects: (points: Dense) => [points] };
   const { followed, ...clusters } = await follow(frame, scene, context, previous && followedIn(previous, context));
   const saved = views.map(({ variable, first }, v) => ({ variable, first, U: U[v], V: V[v] }));

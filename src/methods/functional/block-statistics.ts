@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs-core';
 import { type Dense, tabulate } from '../../math/dense.js';
 import { toTensor } from '../../math/spline-statistics.js';
 import { ORDER } from '../../math/splines.js';
-import type { View } from '../../windows/frame.js';
+import { type Run, runCache } from '../../windows/runs.js';
 
 /**
  * The spline statistics of a run of bins, in `z = (y - least) / range`. They hold nothing of the window around them, so
@@ -23,25 +23,12 @@ export interface Block {
   readonly squares: Float64Array;
 }
 
-type Rows = Pick<View, 'Y' | 'O'>;
-
-/** Keyed by a block's first row, so an entry is freed when the window has passed it. */
-const known = new WeakMap<Float32Array, { rows: Rows; Phi: Dense; block: Block }>();
-
-const isSame = <T>(a: ArrayLike<T>, b: ArrayLike<T>) =>
-  a.length === b.length && Array.from(a).every((x, i) => x === b[i]);
+const cached = runCache<Block>();
 
 /** Summarizes the rows on the splines that touch them, or recalls that from an earlier frame. */
-export function blockOf(rows: Rows, Phi: Dense): Block {
-  const earlier = known.get(rows.Y[0]);
-  const isKnown = earlier && isSame(earlier.rows.Y, rows.Y) && isSame(earlier.rows.O, rows.O);
-  if (isKnown && isSame(earlier.Phi.data, Phi.data)) return earlier.block;
-  const block = summarize(rows, Phi);
-  known.set(rows.Y[0], { rows, Phi, block });
-  return block;
-}
+export const blockOf = (rows: Run, Phi: Dense) => cached(rows, Phi.data, () => summarize(rows, Phi));
 
-function summarize(rows: Rows, { rows: m, columns: p, data }: Dense): Block {
+function summarize(rows: Run, { rows: m, columns: p, data }: Dense): Block {
   const { Z, O, ...moments } = unitless(rows);
   const phi = (bin: number, spline: number) => (spline < p ? data[bin * p + spline] : 0);
   const PhiT = tabulate(p, m, (spline, bin) => phi(bin, spline));
@@ -57,7 +44,7 @@ function summarize(rows: Rows, { rows: m, columns: p, data }: Dense): Block {
   return { ...moments, b, mass, G };
 }
 
-function unitless(rows: Rows) {
+function unitless(rows: Run) {
   const { least, range } = extentOf(rows);
   const n = rows.Y[0].length;
   const [Z, O] = [new Float32Array(rows.Y.length * n), new Float32Array(rows.Y.length * n)];
@@ -77,7 +64,7 @@ function unitless(rows: Rows) {
   return { Z, O, least, range, counts, sums, squares };
 }
 
-function extentOf({ Y, O }: Rows) {
+function extentOf({ Y, O }: Run) {
   let [least, most] = [Infinity, -Infinity];
   Y.forEach((values, bin) => {
     const mask = O[bin];

@@ -1,6 +1,7 @@
 import type { ViewStatistics } from '../../math/spline-statistics.js';
 import { type Basis, ORDER } from '../../math/splines.js';
 import type { FrameWindow, View } from '../../windows/frame.js';
+import { runIn } from '../../windows/runs.js';
 import { basisFor, knotSpanMs } from '../shared/basis.js';
 import { type Block, blockOf } from './block-statistics.js';
 
@@ -29,7 +30,7 @@ export async function splineViewOf(
   const blocks: Placed[] = [];
   for (const [from, to] of runsOf(view.grid, window, size)) {
     const { Phi, first } = basisFor({ ...view, grid: view.grid.subarray(from, to) }, window, size);
-    const block = blockOf({ Y: view.Y.slice(from, to), O: view.O.slice(from, to) }, Phi);
+    const block = blockOf(runIn(view, [from, to]), Phi);
     if (block.least < Infinity) blocks.push({ ...block, firstSpline: first - basis.first });
     await pause();
   }

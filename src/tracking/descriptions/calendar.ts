@@ -1,4 +1,4 @@
-import { centred, correlation, known, mean, minus, power, type Series, trimmedMean, variance } from './series.js';
+import { centred, correlation, countOf, mean, minus, power, type Series, variance } from './series.js';
 import { type Division, partsOf, type Timeline } from './timeline.js';
 
 /** What repeats in a curve by the day and by the week. */
@@ -32,7 +32,7 @@ export function habitsOf(curve: Series, { clock, days, isWeekend }: Timeline): H
     curve.map((value, bin) => (isWeekend[bin] === wanted ? value : NaN)),
   );
   const binsPerDay = days?.parts.reduce((most, bins) => Math.max(most, bins.length), 0) ?? Infinity;
-  const hasBoth = known(weekends).length >= binsPerDay && known(weekdays).length >= 3 * binsPerDay;
+  const hasBoth = countOf(weekends) >= binsPerDay && countOf(weekdays) >= 3 * binsPerDay;
 
   const isOfWeekdays = clock && hasBoth && hasRhythm(weekdays, clock) && runsOtherwise(weekends, weekdays, clock);
   const rhythm = isOfWeekdays ? 'weekday' : clock && hasRhythm(curve, clock) ? 'daily' : undefined;
@@ -54,7 +54,7 @@ export function habitsOf(curve: Series, { clock, days, isWeekend }: Timeline): H
   };
 }
 
-const usualDay = (curve: Series, clock: Division) => centred(partsOf(curve, clock, trimmedMean));
+const usualDay = (curve: Series, clock: Division) => centred(partsOf(curve, clock, true));
 
 /** Whether the weekend's usual day differs from the weekdays' markedly, and by more than one of those does. */
 function runsOtherwise(weekends: Series, weekdays: Series, clock: Division): boolean {
@@ -65,14 +65,14 @@ function runsOtherwise(weekends: Series, weekdays: Series, clock: Division): boo
 
 /** By the adjusted R squared, which is about 0 for noise, however few the days. */
 function hasRhythm(curve: Series, clock: Division): boolean {
-  const values = known(curve).length;
-  const parts = known(partsOf(curve, clock)).length;
+  const values = countOf(curve);
+  const parts = countOf(partsOf(curve, clock));
   const unexplained = (power(withoutRhythm(curve, clock)) / variance(curve)) * ((values - 1) / (values - parts));
   return values >= 1.5 * parts && 1 - unexplained >= RHYTHM_SHARE;
 }
 
 function withoutRhythm(curve: Series, clock: Division): Series {
-  const rest = [...curve];
+  const rest = curve.slice();
   partsOf(curve, clock).forEach((usual, part) => {
     for (const bin of clock.parts[part]) rest[bin] -= usual;
   });

@@ -43,9 +43,11 @@ export function descriptionsOf(
   const ids = [...members.keys()];
   if (ids.length === 0) return {};
   const groups = [...members.values()];
+  // A window's views share their bins.
+  const shared = frame.window && frame.views[0] && timelineOf(frame.views[0], frame.window, timezone);
   const variables = frame.views.map((view): Variable => {
     const scale = scales?.get(view.variable) ?? 'level';
-    const timeline = timelineOf(view, frame.window, timezone);
+    const timeline = shared ?? timelineOf(view, undefined);
     const portraits = portraitsOf(view, groups, scale).map((portrait) => ({
       ...portrait,
       ...habitsOf(portrait.curve, timeline),
@@ -91,8 +93,14 @@ function sentenceOf(phrases: readonly Phrase[]): string {
 /** The clusters' portraits, pooled by the stations that they stand for. */
 function networkOf(portraits: readonly Portrait[], groups: readonly (readonly number[])[], scale: Scale) {
   const pooled = (valueIn: (portrait: Portrait) => number, shareIn: (portrait: Portrait) => number) => {
-    const weights = portraits.map((portrait, at) => groups[at].length * shareIn(portrait));
-    return mean(portraits.map((portrait, at) => weights[at] && weights[at] * valueIn(portrait))) / mean(weights);
+    let sum = 0;
+    let total = 0;
+    for (let at = 0; at < portraits.length; at++) {
+      const weight = groups[at].length * shareIn(portraits[at]);
+      if (weight > 0) sum += weight * valueIn(portraits[at]);
+      total += weight;
+    }
+    return sum / total;
   };
   const reporting = (portrait: Portrait) => portrait.reporting;
   const curve = portraits[0].curve.map((_, bin) =>

@@ -1,10 +1,11 @@
 import { evenSample } from '../../math/sample.js';
+import { select } from '../../math/select.js';
 import type { View } from '../../windows/frame.js';
 import type { Scale } from '../records.js';
 import { mean, type Series } from './series.js';
 
-/** The mean of this many members is off by about a fourteenth of their spread. */
-const SAMPLED_MEMBERS = 200;
+/** The mean of this many members is off by about a tenth of their spread. */
+const SAMPLED_MEMBERS = 100;
 
 /** What a minority reads is not what the cluster is. */
 export const isReported = ({ reporting }: Portrait) => reporting >= 0.5;
@@ -28,79 +29,109 @@ export interface Portrait {
 /** One per group of stations. Each is taken from an even sample, so its cost does not grow with the network. */
 export function portraitsOf(view: View, groups: readonly (readonly number[])[], scale: Scale): Portrait[] {
   const samples = groups.map((members) => evenSample(members, SAMPLED_MEMBERS));
-  const curves = curvesOf(view, samples.flat());
-  return samples.map(({ length }) => portraitOf(view, curves.splice(0, length), scale));
+  const { values, masks, width } = gathered(view, Int32Array.from(samples.flat()));
+  let end = 0;
+  return samples.map(({ length }) => {
+    end += length;
+    const part = { values: values.subarray(end - length), masks: masks.subarray(end - length) };
+    return portraitOf({ ...part, width, stations: length, bins: view.Y.length }, scale);
+  });
 }
 
-function portraitOf(view: View, sample: readonly Float32Array[], scale: Scale): Portrait {
-  const [sums, counts] = [new Float64Array(view.grid.length), new Uint32Array(view.grid.length)];
-  const zeros: number[] = [];
-  const deviations: number[] = [];
+/** Some stations' readings, and 0 in gaps. A bin's entries lie `width` after those of the bin before. */
+interface Gathered {
+  readonly values: Float32Array;
+  readonly masks: Uint8Array;
+  readonly width: number;
+  readonly stations: number;
+  readonly bins: number;
+}
+
+// Gaps are scattered, and a branch on each would often be guessed wrong, so these loops multiply by the mask.
+function portraitOf(sample: Gathered, scale: Scale): Portrait {
+  const { values, masks, width, stations, bins } = sample;
+  const { centres, deviations, counts } = momentsOf(sample);
+  const shifts = centres.map((centre) => (scale === 'shape' && centre) || 0);
+  const factors = deviations.map((deviation) => (scale === 'shape' ? inverse(deviation) : 1));
+  const [curve, coverage]: number[][] = [[], []];
   let [readings, negatives, noughts] = [0, 0, 0];
-  for (const values of sample) {
-    const { centre, deviation } = momentsOf(values);
-    if (Number.isNaN(deviation)) continue;
-    const shift = scale === 'shape' ? centre : 0;
-    const factor = scale === 'shape' ? inverse(deviation) : 1;
-    zeros.push(-shift * factor);
-    deviations.push(deviation);
-    for (let bin = 0; bin < values.length; bin++) {
-      const value = values[bin];
-      if (Number.isNaN(value)) continue;
-      sums[bin] += (value - shift) * factor;
-      counts[bin]++;
-      readings++;
-      if (value < 0) negatives++;
-      else if (value === 0) noughts++;
+  for (let bin = 0; bin < bins; bin++) {
+    let sum = 0;
+    let count = 0;
+    for (let j = 0, at = bin * width; j < stations; j++, at++) {
+      sum += (values[at] - shifts[j]) * factors[j] * masks[at];
+      count += masks[at];
+      negatives += +(values[at] < 0);
+      noughts += +(values[at] === 0) & masks[at];
     }
+    curve.push(sum / count);
+    coverage.push(count / stations);
+    readings += count;
   }
+  const reporting = [...counts.keys()].filter((j) => counts[j] > 0);
   return {
-    curve: view.Y.map((_, bin) => sums[bin] / counts[bin]),
-    coverage: view.Y.map((_, bin) => counts[bin] / sample.length),
-    reporting: zeros.length / sample.length,
-    swing: mean(deviations),
+    curve,
+    coverage,
+    reporting: reporting.length / stations,
+    swing: mean(reporting.map((j) => deviations[j])),
     idle: noughts / readings,
-    zero: negatives <= 0.01 * readings ? typicalZero(zeros) : NaN,
+    zero: negatives <= 0.01 * readings ? typicalZero(reporting.map((j) => -shifts[j] * factors[j])) : NaN,
   };
 }
 
 /** One station's reading in a bin, in standard deviations from its mean in the window; NaN for a gap. */
 export function standardized(view: View, station: number): (bin: number) => number {
-  const [values] = curvesOf(view, [station]);
-  const { centre, deviation } = momentsOf(values);
-  return (bin) => (values[bin] - centre) * inverse(deviation);
+  const own = gathered(view, Int32Array.of(station));
+  const { centres, deviations } = momentsOf(own);
+  return (bin) => (own.masks[bin] ? (own.values[bin] - centres[0]) * inverse(deviations[0]) : NaN);
 }
 
 /** Their mean. A station that barely moves has its zero very far down, and is held to three times the median. */
 function typicalZero(zeros: Series): number {
-  const median = zeros.toSorted((a, b) => a - b)[zeros.length >> 1];
+  const median = select(Float64Array.from(zeros), zeros.length >> 1);
   return mean(zeros.map((zero) => Math.max(zero, 3 * median)));
 }
 
 /** A constant station stays at 0. */
 const inverse = (deviation: number) => (deviation > 0 ? 1 / deviation : 0);
 
-/** Each station's readings, with NaN for gaps. One pass serves all, since the view outgrows the CPU's cache. */
-function curvesOf({ Y, O }: View, stations: readonly number[]): Float32Array[] {
-  const bins = Y.length;
-  const all = new Float32Array(stations.length * bins);
+/** One pass serves all groups, since the view outgrows the CPU's cache. */
+function gathered({ Y, O }: View, picked: Int32Array): Gathered {
+  const [bins, width] = [Y.length, picked.length];
+  const [values, masks] = [new Float32Array(bins * width), new Uint8Array(bins * width)];
   for (let bin = 0; bin < bins; bin++) {
-    const [values, mask] = [Y[bin], O[bin]];
-    for (let at = 0; at < stations.length; at++) all[at * bins + bin] = mask[stations[at]] ? values[stations[at]] : NaN;
+    const [row, mask] = [Y[bin], O[bin]];
+    for (let j = 0, at = bin * width; j < width; j++, at++) {
+      masks[at] = mask[picked[j]];
+      values[at] = row[picked[j]] * masks[at];
+    }
   }
-  return stations.map((_, at) => all.subarray(at * bins, (at + 1) * bins));
+  return { values, masks, width, stations: width, bins };
 }
 
-/** Summed from the first reading, which is exact for a constant. NaN without readings. */
-function momentsOf(values: Float32Array) {
-  const origin = values.find((value) => !Number.isNaN(value)) ?? NaN;
-  let [count, sum, squares] = [0, 0, 0];
-  for (let bin = 0; bin < values.length; bin++) {
-    const step = values[bin] - origin;
-    if (Number.isNaN(step)) continue;
-    count++;
-    sum += step;
-    squares += step * step;
+/** Per station. Summed from its first reading, which is exact for a constant. NaN without readings. */
+function momentsOf({ values, masks, width, stations, bins }: Gathered) {
+  const [centres, deviations, counts] = [
+    new Float64Array(stations),
+    new Float64Array(stations),
+    new Int32Array(stations),
+  ];
+  for (let j = 0, end = bins * width; j < stations; j++) {
+    let at = j;
+    while (at < end && masks[at] === 0) at += width;
+    const origin = at < end ? values[at] : NaN;
+    let count = 0;
+    let sum = 0;
+    let squares = 0;
+    for (; at < end; at += width) {
+      const step = (values[at] - origin) * masks[at];
+      count += masks[at];
+      sum += step;
+      squares += step * step;
+    }
+    centres[j] = origin + sum / count;
+    deviations[j] = Math.sqrt(squares / count - (sum / count) ** 2);
+    counts[j] = count;
   }
-  return { centre: origin + sum / count, deviation: Math.sqrt(squares / count - (sum / count) ** 2) };
+  return { centres, deviations, counts };
 }

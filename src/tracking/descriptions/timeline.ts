@@ -1,7 +1,7 @@
 import { zoneNamed } from '../../readings/values/zone.js';
 import type { FrameWindow, View } from '../../windows/frame.js';
 import { roundValue } from '../records.js';
-import { mean, type Series } from './series.js';
+import { meanAt, type Series } from './series.js';
 
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
@@ -37,8 +37,8 @@ export interface Timeline {
 }
 
 /** One value per part. */
-export const partsOf = (curve: Series, { parts }: Division, average = mean) =>
-  parts.map((bins) => average(bins.map((bin) => curve[bin])));
+export const partsOf = (curve: Series, { parts }: Division, isTrimmed = false) =>
+  parts.map((bins) => meanAt(curve, bins, isTrimmed));
 
 export function timelineOf(view: View, window: FrameWindow | undefined, timezone = 'UTC'): Timeline {
   if (!window) return { isInTime: false, course: columnsOf(view), moments: columnsOf(view), isWeekend: [] };
