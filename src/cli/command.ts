@@ -4,15 +4,23 @@ import { loadConfig } from '../pipeline/config.js';
 import type { Config } from '../pipeline/settings.js';
 import { kebabCase } from '../setting.js';
 
-/** Gives `command` a flag for each setting of `groups`, and calls `action` with the checked configuration. */
+/**
+ * Gives `command` a flag for each setting of `groups`, and calls `action` with the checked configuration. The help lists
+ * the settings in `mostUsed` first.
+ */
 export function configure<Groups extends Record<string, z.ZodRawShape>>(
   command: Command,
   groups: Groups,
   action: (config: Config<Groups>) => Promise<void>,
+  mostUsed: readonly (keyof Config<Groups>)[] = [],
 ): void {
-  for (const [heading, shape] of Object.entries(groups)) {
-    for (const [key, schema] of Object.entries(shape))
-      for (const option of optionsOf(key, schema)) command.addOption(option.helpGroup(`${heading}:`));
+  const all = Object.entries(groups).flatMap(([heading, shape]) =>
+    Object.entries(shape).map(([key, schema]) => ({ heading, key, schema })),
+  );
+  const first = mostUsed.flatMap((name) => all.filter(({ key }) => key === name));
+  for (const setting of new Set([...first, ...all])) {
+    const heading = first.includes(setting) ? 'Most used' : setting.heading;
+    for (const option of optionsOf(setting.key, setting.schema)) command.addOption(option.helpGroup(`${heading}:`));
   }
   command.action(async () => action(await loadConfig(groups, command.args, command.opts())));
 }
