@@ -10,6 +10,8 @@ export type PipelineEvent =
   | { readonly type: 'problem'; readonly problem: Problem }
   | { readonly type: 'drop'; readonly drop: Drop }
   | { readonly type: 'watermark'; readonly network: string; readonly timeMs: number }
+  /** A window's fit begins. */
+  | { readonly type: 'fitting' }
   | { readonly type: 'clustering'; readonly clustering: Clustering; readonly seconds: number }
   | ({ readonly type: 'incidents' } & IncidentUpdate)
   /** Another instance has taken this network over. */

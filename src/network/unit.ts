@@ -9,7 +9,11 @@ import { Model } from './model.js';
 import type { Pieces, Stage } from './stage.js';
 
 /** What the stages are set up with. */
-export type UnitOptions = ClustererOptions & { readonly incidents?: HealthOptions };
+export type UnitOptions = ClustererOptions & {
+  readonly incidents?: HealthOptions;
+  /** Told when a frame is taken up. */
+  readonly onFit?: () => void;
+};
 
 /** What a frame gave: the records that stages emitted, the clustering, and the time that it took. */
 export interface Fitted {
@@ -29,12 +33,14 @@ export function* recordsIn({ emitted, clustering }: Result, extras: RecordSettin
 /** One network's stages, whatever its source. In its state, each stage's pieces are named `STAGE/PIECE`. */
 export class NetworkUnit {
   readonly #stages: Record<string, Stage> & { model: Model };
+  readonly #onFit: UnitOptions['onFit'];
 
   constructor(network: string, options: UnitOptions, state: Pieces = new Map()) {
     const saved = (stage: string): Pieces => {
       const own = [...state].filter(([name]) => name.startsWith(`${stage}/`));
       return new Map(own.map(([name, piece]) => [name.slice(stage.length + 1), piece]));
     };
+    this.#onFit = options.onFit;
     // The wiring: a line for each stage.
     this.#stages = {
       ...(options.incidents && { health: new HealthStage(network, options.incidents, saved('health')) }),
@@ -57,6 +63,7 @@ export class NetworkUnit {
   }
 
   async takeFrame(frame: Frame): Promise<Fitted> {
+    this.#onFit?.();
     const [startMs, stages] = [performance.now(), Object.values<Stage>(this.#stages)];
     const emitted: OutputRecord[] = [];
     const given = stages.reduce((last, stage) => stage.beforeFit?.(last) ?? last, frame);

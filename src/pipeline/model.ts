@@ -20,6 +20,7 @@ import { readSource } from './source.js';
 export async function prepareModel(
   settings: ClusteringSettings & Partial<InputSettings & FillRequest & HealthSettings & RecordSettings>,
   runtime: Runtime,
+  readings?: number,
 ): Promise<UnitOptions> {
   const { hooks, log } = runtime;
   const labels = settings.labels === undefined ? undefined : await readLabels(settings.labels, settings, hooks);
@@ -38,6 +39,7 @@ export async function prepareModel(
     coordinates,
     source,
     onScale: (choice, where) => log.info({ ...where, scale: choice.scale }, explain(where.variable, choice)),
+    onFit: () => runtime.report({ type: 'fitting' }),
     timezone: settings.timezone,
     ...checkFilling(settings),
     incidents: settings.health
@@ -53,7 +55,7 @@ export async function prepareModel(
     throw new InputError(`Method ${method} has no patterns to write. Use --method aimfc, or leave out --patterns.`);
   }
   watchLabels(options, settings.labels, runtime);
-  const { name, reason } = await useBackend(settings.backend);
+  const { name, reason } = await useBackend(settings.backend, readings);
   log.info({ backend: name }, `Computing on the ${name} backend: ${reason}.`);
   return options;
 }

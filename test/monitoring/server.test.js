@@ -1,4 +1,4 @@
-import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
@@ -147,24 +147,28 @@ describe('access', () => {
     let made = 0;
     const record = { toJSON: () => String(++made).padEnd(1000) };
     const server = await serve({ stallMs: 100, findSimilar: async () => new Array(total).fill(record) });
-    const accepted = new Promise(onAccept);
     const response = await respond(`${server.url}/api/similar?network=n&station=a`);
-    const socket = await accepted;
-    await vi.waitFor(() => expect(socket.destroyed).toBe(true), { timeout: 60_000 });
+    const counts = [];
+    await vi.waitUntil(() => counts.push(made) > 2 && counts.at(-3) === made, { interval: 500, timeout: 60_000 });
     expect(made).toBeLessThan(total / 10);
     await expect(response.toArray()).rejects.toThrow('aborted');
     expect((await server.get('/healthz')).status).toBe(200);
   });
 });
 
-/** Tells of the server's end of the next request. */
-function onAccept(tell) {
-  const listener = ({ socket }) => {
-    unsubscribe('http.server.request.start', listener);
-    tell(socket);
-  };
-  subscribe('http.server.request.start', listener);
-}
+it('gives a scrape the last metrics while a fit holds the thread, and new ones otherwise', async () => {
+  const server = await serve();
+  const readingsIn = (text) => Number(/^curvestream_readings_total (\d+)/m.exec(text)[1]);
+  const scrape = async () => readingsIn(await (await server.get('/metrics')).text());
+  server.report({ type: 'readings', count: 3 });
+  expect(await scrape()).toBe(3);
+  server.report({ type: 'readings', count: 4 });
+  server.report({ type: 'fitting' });
+  const script = `fetch('${server.url}/metrics').then((reply) => reply.text()).then(console.log)`;
+  expect(readingsIn(execFileSync(process.execPath, ['-e', script], { encoding: 'utf8', timeout: 60_000 }))).toBe(3);
+  server.publish(clusterings[0]);
+  expect(await scrape()).toBe(7);
+});
 
 describe('history', () => {
   const extend = (history, clustering) => extendHistory(history, clustering);
