@@ -19,7 +19,8 @@ export async function fit(config: FitConfig, runtime: Runtime): Promise<void> {
   refuseToOverwrite(config.output, read);
   refuseToOverwrite(config.report, read);
   const { ids, views, labels: classes } = await readCurveTables(config.inputs, config, runtime.hooks);
-  const model = await prepareModel(config, runtime);
+  const readings = views.reduce((sum, { grid }) => sum + grid.length * ids.length, 0);
+  const model = await prepareModel(config, runtime, readings);
   const frame = tableFrame(ids, views, config.network);
   await withReport(config, model.coordinates, runtime, async () => {
     const fitted = await new NetworkUnit(frame.network, model).takeFrame(frame);
