@@ -7,7 +7,7 @@ export const limitSettings = {
   maxStations: integer(1).default(1_000_000).describe('most stations in one network'),
   maxVariables: integer(1).default(256).describe('most variables in one network'),
   maxNetworks: integer(1).default(10_000).describe('most networks'),
-  maxCells: integer(1).default(500_000_000).describe('most stations x variables x bins in one window'),
+  maxCells: integer(1).default(512_000_000).describe('most stations x variables x bins in one window'),
 };
 export type Limits = Settings<typeof limitSettings>;
 

@@ -1,15 +1,14 @@
 // From closed bins to assignments.
-import { setTimeout } from 'node:timers/promises';
 import { scoreClusters } from '../../../dist/index.js';
-import { freePort } from '../../../scripts/kafka/broker.js';
 import { ours, peer, takeTurns } from './contestants.js';
-import { atLeast, atMost, mean, medianSeconds, printTable, secondsOf, timing } from './report.js';
+import { atLeast, atMost, mean, meanTiming, medianSeconds, printTable, secondsOf, timing } from './report.js';
 import { beijingWorkload, simulatedWorkload } from './workload.js';
 
 const NAMES = {
   node: 'curvestream, tfjs-node',
   wasm: 'curvestream, WASM',
   nmf_refit: 'scikit-learn `NMF` + `KMeans`',
+  warm_nmf: 'The same on a sample of 1,000, from the last window',
   minibatch_nmf: '`MiniBatchNMF.partial_fit` + `KMeans`',
   kmeans: '`KMeans`',
   scikit_fda: 'scikit-fda B-spline k-means',
@@ -27,53 +26,47 @@ export async function window({ folder }) {
   const workload = simulatedWorkload(folder, 10_000, WARM_UP + 12);
   const all = await takeTurns(field(Object.keys(NAMES), { task: 'windows', ...workload }), workload.windows);
   const warm = (name) => all[name].slice(WARM_UP);
-  const [time, ari] = [(name) => medianSeconds(warm(name)), (name) => ariOf(workload, warm(name))];
+  const [time, ari] = [(name) => mean(secondsOf(warm(name))), (name) => ariOf(workload, warm(name))];
   printTable(
-    'One window: 10,000 stations, 6 views, 168 bins, hop of 24, 20% missing',
-    ['Contestant', 'Time', 'First window', 'ARI'],
+    'A hop: 10,000 stations of many sizes, 6 views, 168 bins, 24 of them new, 20% missing',
+    ['Contestant', 'Mean time', 'First window', 'ARI', 'First ARI'],
     Object.keys(all).map((name) => [
       NAMES[name],
-      timing(warm(name)),
+      meanTiming(warm(name)),
       `${all[name][0].seconds.toFixed(2)} s`,
-      ari(name).toFixed(3),
+      ...[ari(name), ariOf(workload, all[name].slice(0, 1))].map((score) => score.toFixed(3)),
     ]),
   );
-  const targets = { nmf_refit: 10, minibatch_nmf: 2, scikit_fda: 10 };
   return [
-    ...Object.entries(targets).map(([name, target]) =>
-      atLeast(`Window, speed over ${NAMES[name]}`, time(name) / time('node'), target),
-    ),
-    atLeast(
-      'Window, ARI over the best of those three',
-      ari('node') - Math.max(...Object.keys(targets).map(ari)),
-      0,
-      '',
-    ),
-    atMost('Window, time on WASM over tfjs-node', time('wasm') / time('node'), 3),
+    atLeast("A hop, speed over scikit-learn's refit", time('nmf_refit') / time('node'), 15),
+    atLeast('A hop, speed over the sampled, warm one', time('warm_nmf') / time('node'), 2),
+    atLeast('A hop, ARI over the better of those', ari('node') - Math.max(ari('nmf_refit'), ari('warm_nmf')), 0, ''),
+    atMost('A hop, time on WASM over tfjs-node', time('wasm') / time('node'), 3),
   ];
 }
 
-export async function iteration() {
-  const request = (bins) => ({ task: 'iteration', bins, stations: 10_000, views: 2, splines: 24, factors: 4 });
-  const starts = {
-    'tfjs-node': (task) => ours('node', task),
-    WASM: (task) => ours('wasm', task),
-    NumPy: (task) => peer('', task),
-  };
-  const contestants = Object.entries(starts).flatMap(([name, start]) =>
-    [168, 1440].map((bins) => [`${name} ${bins}`, start(request(bins))]),
+export async function aimfc({ folder }) {
+  const spec = { bins: 1440, hop: 60, binMs: 60_000 };
+  const workload = { task: 'windows', method: 'aimfc', ...simulatedWorkload(folder, 10_000, 8, { views: 2, spec }) };
+  const [warm, cold, numpy] = ['From the last window', 'From nothing', "NumPy's textbook updates alone"];
+  const all = await takeTurns(
+    {
+      [warm]: ours('node', workload),
+      [cold]: ours('node', { ...workload, isCold: true }),
+      [numpy]: peer('', { ...workload, task: 'updates', splines: 59, factors: 8, steps: 8 }),
+    },
+    workload.windows,
   );
-  const all = await takeTurns(Object.fromEntries(contestants), 6, 10);
-  const warm = (name, bins) => all[`${name} ${bins}`].slice(10);
-  const time = (name, bins) => medianSeconds(warm(name, bins));
+  const later = (name) => all[name].slice(2);
+  const [time, steps] = ['seconds', 'iterations'].map((key) => (name) => mean(later(name).map((one) => one[key])));
   printTable(
-    'One `aimfc` iteration: 10,000 stations, 2 views, 24 splines, 4 factors',
-    ['Contestant', '168 bins', '1,440 bins'],
-    Object.keys(starts).map((name) => [name, timing(warm(name, 168)), timing(warm(name, 1440))]),
+    'An `aimfc` window, statistics and read-out included: 10,000 stations, 2 views, 1,440 bins, 60 of them new',
+    ['Contestant', 'Mean time', 'Iterations'],
+    Object.keys(all).map((name) => [name, meanTiming(later(name)), steps(name).toFixed(0)]),
   );
   return [
-    atLeast('Iteration at 1,440 bins, speed over NumPy', time('NumPy', 1440) / time('tfjs-node', 1440), 20),
-    atMost('Iteration, time at 1,440 bins over 168', time('tfjs-node', 1440) / time('tfjs-node', 168), 1.2),
+    atMost('A warm `aimfc` window, iterations over a cold one', steps(warm) / steps(cold), 0.33),
+    atMost('A warm `aimfc` window, time over a cold one', time(warm) / time(cold), 0.2),
   ];
 }
 
@@ -92,50 +85,4 @@ export async function beijing({ folder }) {
   );
   const speed = (name) => medianSeconds(totals('nmf_refit')) / medianSeconds(totals(name));
   return BACKENDS.map((name) => atLeast(`Beijing year, speed of ${NAMES[name]} over the refit`, speed(name), 1));
-}
-
-export async function scale({ folder }) {
-  const sizes = [10_000, 100_000].map((stations) => simulatedWorkload(folder, stations, WARM_UP + 6));
-  const ports = [await freePort(), await freePort()];
-  const waits = [[], []];
-  const scraped = async (workload, at) => {
-    const { step, end } = await ours('node', { task: 'windows', ...workload, listen: ports[at] });
-    return { end, step: () => whileScraping(`http://127.0.0.1:${ports[at]}/metrics`, waits[at], step()) };
-  };
-  const all = Object.values(await takeTurns(sizes.map(scraped), sizes[0].windows));
-  const warm = all.map((answers) => answers.slice(WARM_UP));
-  const gigabytes = all.map((answers) => answers.at(-1).residentBytes / 1e9);
-  const longest = waits.map((times) => Math.max(...times));
-  // Kafka heartbeats are timers on the same thread, so this is the most that one can be held up.
-  const stalls = all.map((answers) => Math.max(...answers.map(({ stallMs }) => stallMs)));
-  printTable(
-    'Ten times the stations, on tfjs-node, scraped throughout',
-    ['Stations', 'Time', 'First window', 'ARI', 'Peak resident', 'Slowest scrape', 'Longest stall'],
-    sizes.map((workload, at) => [
-      workload.stations.toLocaleString('en'),
-      timing(warm[at]),
-      `${all[at][0].seconds.toFixed(2)} s`,
-      ariOf(workload, warm[at]).toFixed(3),
-      `${gigabytes[at].toFixed(2)} GB`,
-      `${longest[at].toFixed(0)} ms`,
-      `${stalls[at].toFixed(0)} ms`,
-    ]),
-  );
-  return [
-    atMost('100,000 stations, time over 10,000', medianSeconds(warm[1]) / medianSeconds(warm[0]), 12),
-    atMost('100,000 stations, peak resident', gigabytes[1], 2.5, ' GB'),
-    atMost('100,000 stations, slowest scrape of `/metrics`', longest[1], 250, ' ms'),
-    atMost('100,000 stations, longest stall of timers such as heartbeats', stalls[1], 250, ' ms'),
-  ];
-}
-
-/** Scrapes until `work` is done, and notes each scrape's milliseconds. */
-async function whileScraping(url, waits, work) {
-  for (let result; ; ) {
-    result = await Promise.race([work, setTimeout(100)]);
-    if (result) return result;
-    const startMs = performance.now();
-    await (await fetch(url)).text();
-    waits.push(performance.now() - startMs);
-  }
 }

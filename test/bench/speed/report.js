@@ -7,14 +7,16 @@ export const medianSeconds = (answers) => median(secondsOf(answers));
 const digits = (value) => String(Number(value.toPrecision(3)));
 
 /** The median with the least and the greatest, in milliseconds unless they are long. */
-export function timing(answers) {
+export function timing(answers, average = median) {
   const seconds = secondsOf(answers);
-  const [scale, unit] = median(seconds) < 1 ? [1000, 'ms'] : [1, 's'];
-  const [middle, least, most] = [median(seconds), Math.min(...seconds), Math.max(...seconds)].map((x) =>
+  const [scale, unit] = average(seconds) < 1 ? [1000, 'ms'] : [1, 's'];
+  const [middle, least, most] = [average(seconds), Math.min(...seconds), Math.max(...seconds)].map((x) =>
     digits(x * scale),
   );
   return `${middle} ${unit} (${least} to ${most})`;
 }
+
+export const meanTiming = (answers) => timing(answers, mean);
 
 export function printTable(title, header, rows) {
   const lines = [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`);

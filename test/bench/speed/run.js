@@ -3,14 +3,16 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { archive } from './archive.js';
+import { commands } from './commands.js';
 import { peer, takeTurns } from './contestants.js';
-import { beijing, iteration, scale, window } from './fits.js';
+import { aimfc, beijing, window } from './fits.js';
 import { health } from './health.js';
 import { ingest, memory } from './ingest.js';
 import { kafka } from './kafka.js';
 import { printTable } from './report.js';
+import { scale, scrapes } from './scale.js';
 
-const sections = { window, iteration, beijing, scale, ingest, kafka, memory, health, archive };
+const sections = { window, aimfc, beijing, commands, scale, scrapes, ingest, kafka, memory, health, archive };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections);
 const unknown = chosen.find((name) => !Object.hasOwn(sections, name));
 if (unknown) {

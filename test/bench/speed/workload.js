@@ -5,31 +5,35 @@ import { lastValueFrom, toArray } from 'rxjs';
 import { fromFiles, windowReadings } from '../../../dist/index.js';
 import { SimulatedNetwork } from '../../../dist/simulation/network.js';
 
-export const BINS = 168;
-export const HOP = 24;
-const DATA = process.env.CURVESTREAM_DATA ?? join(import.meta.dirname, '../../../../shared/data');
+const HOUR_MS = 3_600_000;
+export const WEEKLY = { bins: 168, hop: 24, binMs: HOUR_MS };
+export const DATA = process.env.CURVESTREAM_DATA ?? join(import.meta.dirname, '../../../../shared/data');
 
-/** `windows` windows of a simulated network with four types, six views and 20% of cells missing. */
-export function simulatedWorkload(folder, stations, windows) {
-  const [views, clusters] = [6, 4];
-  const network = new SimulatedNetwork({ stations, variables: views, types: clusters, missing: 0.2, lacking: 0 });
+/** Sizes that hide the types, and so much noise that k-means on a whole z-scored window misplaces some stations. */
+const HARD = { types: 6, sizes: 100, noise: 4, missing: 0.2, lacking: 0 };
+
+/** `windows` windows of a simulated network, as a file of bins x views x stations with NaN for gaps. */
+export function simulatedWorkload(folder, stations, windows, { views = 6, spec = WEEKLY } = {}) {
+  const network = new SimulatedNetwork({ ...HARD, stations, variables: views, stepMs: spec.binMs });
   const path = join(folder, `simulated-${stations}-${windows}.f32`);
-  for (const { series, values } of network.batches(BINS + (windows - 1) * HOP)) {
+  for (const { series, values } of network.batches(spec.bins + (windows - 1) * spec.hop)) {
     const bin = new Float32Array(views * stations).fill(NaN);
     for (let i = 0; i < series.length; i++)
       bin[(series[i] % views) * stations + Math.floor(series[i] / views)] = values[i];
     appendFileSync(path, bin);
   }
-  return { path, stations, views, clusters, windows, classes: network.stations.map((_, j) => j % clusters) };
+  const classes = network.stations.map((_, j) => j % HARD.types);
+  return { path, ...spec, stations, views, clusters: HARD.types, windows, classes, bySize: true };
 }
+
+export const POLLUTANTS = ['CO', 'NO2', 'O3', 'PM10', 'PM2.5', 'SO2'].map(
+  (name) => `${name}=${DATA}/beijing35/2016.${name}.csv.gz`,
+);
 
 /** The year 2016 at Beijing's 35 stations, with their official types. */
 export async function beijingWorkload(folder) {
-  const inputs = ['CO', 'NO2', 'O3', 'PM10', 'PM2.5', 'SO2'].map(
-    (name) => `${name}=${DATA}/beijing35/2016.${name}.csv.gz`,
-  );
   const [year] = await lastValueFrom(
-    fromFiles(inputs).pipe(windowReadings({ window: '364d', hop: '1d', bin: '1h' }), toArray()),
+    fromFiles(POLLUTANTS).pipe(windowReadings({ window: '364d', hop: '1d', bin: '1h' }), toArray()),
   );
   const path = join(folder, 'beijing.f32');
   for (const bin of year.views[0].Y.keys()) {
@@ -43,5 +47,5 @@ export async function beijingWorkload(folder) {
     .split('\n')
     .map((line) => line.split(','));
   const classes = year.stations.map((station) => rows.find(([id]) => id === station)[2]);
-  return { path, stations: classes.length, views: 6, clusters: 3, windows: 364 - 6, classes };
+  return { path, ...WEEKLY, stations: classes.length, views: 6, clusters: 3, windows: 364 - 6, classes };
 }
