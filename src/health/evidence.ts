@@ -1,4 +1,14 @@
-import { deviationOf, type Expectation, inUnits, PEERS, Prediction, predict, setVoice, slotOf } from './expectation.js';
+import {
+  deviationOf,
+  type Expectation,
+  inUnits,
+  isAtRest,
+  PEERS,
+  Prediction,
+  predict,
+  setVoice,
+  slotOf,
+} from './expectation.js';
 import type { History } from './history.js';
 
 /** One column's steps from `from` on, beside what was expected of them. NaN where there is no value. */
@@ -45,7 +55,7 @@ export function evidenceOf(
     const own = deviationOf(model, slot, j, values[t]);
     predict(model, j, own, voices, prediction);
     const centre = history.at(from + t)?.centre ?? 0;
-    residuals[t] = (own - prediction.deviation) / prediction.error - centre;
+    if (!isAtRest(model, slot, j, values[t])) residuals[t] = (own - prediction.deviation) / prediction.error - centre;
     evenExpected[t] = model.profile[slot * model.width + j] + spread * prediction.deviation;
     const error = spread * prediction.error;
     expected[t] = inUnits(evenExpected[t] + centre * error, shift);

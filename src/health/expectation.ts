@@ -62,6 +62,19 @@ export function deviationOf({ width, shift, profile, spread }: Expectation, slot
   return (evened(value, shift[j]) - profile[slot * width + j]) / spread[j];
 }
 
+/** In swings: a profile this low stands for none. */
+const NEXT_TO_NOTHING = 0.1;
+
+/** Zero at a time of rest, as an inverter's at night, has no error. If it counted, the errors by day would seem large. */
+export function isAtRest(
+  { width, profile, shift, swing, isRare }: Expectation,
+  slot: number,
+  j: number,
+  value: number,
+): boolean {
+  return value === 0 && !isRare && Math.abs(inUnits(profile[slot * width + j], shift[j])) < NEXT_TO_NOTHING * swing[j];
+}
+
 /** With less than this share of their weight, a station's peers say nothing. */
 const FEWEST_PEERS = 0.1;
 /** By this share an error grows with each spread that the prediction lies beyond the first. */

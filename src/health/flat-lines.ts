@@ -1,12 +1,12 @@
 import { median } from '../math/median.js';
 import { type Evidence, evidenceOf } from './evidence.js';
-import { type Expectation, inUnits, slotOf } from './expectation.js';
+import { type Expectation, inUnits, isAtRest, slotOf } from './expectation.js';
 import { type Findings, NETWORK } from './findings.js';
 import type { History } from './history.js';
 import type { Residuals } from './residuals.js';
 import { isRoutine, type Repeats, SHORTEST_RUN, usualRepeats } from './runs.js';
 import { FEWEST_STATIONS } from './silence.js';
-import { stepsBetween, thinned, WEEK, widened } from './steps.js';
+import { DAY, stepsBetween, thinned, WEEK, widened } from './steps.js';
 
 /** Per column: its last reading, how many in a row have had that value, and at how many its history is next consulted. */
 export interface FlatLinesState {
@@ -42,6 +42,7 @@ export class FlatLines {
     state.limits = widened(state.limits, row.length);
     const { values, repeats, limits } = state;
     const suspects: number[] = [];
+    const slot = model ? slotOf(model.calendar, step) : 0;
     let [heard, flat] = [0, 0];
     for (let j = 0; j < row.length; j++) {
       if (Number.isNaN(row[j])) continue;
@@ -54,6 +55,7 @@ export class FlatLines {
       }
       if (++repeats[j] >= SHORTEST_RUN - 1 && row[j] !== 0) flat++;
       if (row[j] === 0 && model && isDue(model, step, j, deviation)) suspects.push(j);
+      else if (model && isAtRest(model, slot, j, row[j])) continue;
       else if (repeats[j] >= limits[j] && !(Math.abs(residuals[j]) < 0.5)) suspects.push(j);
       else if (row[j] === 0 && residuals[j] < -ASTRAY) suspects.push(j);
     }
@@ -106,8 +108,10 @@ export class FlatLines {
   #judge(step: number, j: number, model: Expectation | undefined): void {
     const history = this.#history;
     const { values, repeats, limits } = this.state;
-    const [value, kind] = [values[j], this.#findings.open.get(j)?.kind];
+    const [value, { kind, opened = step } = {}] = [values[j], this.#findings.open.get(j)];
     if (kind === 'stuck' || kind === 'silent') return;
+    // A gain or an offset moves the value at which a station rests, such as its detection limit.
+    if ((kind === 'gain' || kind === 'offset') && value !== 0 && repeats[j] < DAY && step - opened > repeats[j]) return;
     const since = this.#since(step, j);
     const run = evidenceOf(history, model, j, [Math.max(since, step - WEEK), step + 1]);
     const missed = value === 0 && model && !model.isRare ? dueIn(run, j, history, model) : [];
@@ -152,11 +156,12 @@ function dueIn({ from, values, expected, swing }: Evidence, j: number, history: 
 /** Zero is what a dead device reads, so a short run will do, at a station that seldom reads it when more is due. */
 function isUnlikelyZero(j: number, since: number, length: number, history: History, model: Expectation): boolean {
   const past = evidenceOf(history, model, j, [Math.max(history.first, since - 2 * WEEK), since]);
-  if (past.values.some((value) => value < 0)) return false;
+  const { values, expected } = past;
+  if (values.some((value) => value < 0)) return false;
   const due = dueIn(past, j, history, model);
-  const share = (due.filter((t) => past.values[t] === 0).length + 0.5) / (due.length + 1);
-  // One that often comes near zero, as the wind does, may well reach it.
-  const isLow = (t: number) => past.values[t] > 0 && past.values[t] < past.expected[t] / 3;
+  const share = (due.filter((t) => values[t] === 0).length + 0.5) / (due.length + 1);
+  // One that often comes near zero, as the wind does, may well reach it. The edges of an outage do not show that.
+  const isLow = (t: number) => values[t] > 0 && values[t] < expected[t] / 3 && values[t - 1] * values[t + 1] > 0;
   const lowShare = due.filter(isLow).length / (due.length + 1);
   return share < 0.2 && share ** length < 0.02 && lowShare ** length < 3e-4;
 }

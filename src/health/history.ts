@@ -68,6 +68,16 @@ export class History {
     this.spans.set(column, [...(this.spans.get(column) ?? []).filter(({ to }) => to < Infinity), span]);
   }
 
+  /** A copy in which a span of these columns is set aside too. */
+  without(columns: readonly number[], span: Span): History {
+    const spans = new Map(this.spans);
+    for (const column of columns) spans.set(column, [...(spans.get(column) ?? []), span]);
+    return new History(
+      this.#steps.map((past, at) => [this.first + at, past]),
+      spans,
+    );
+  }
+
   dropOldSpans(): void {
     for (const [column, spans] of this.spans) {
       const kept = spans.filter(({ to }) => to > this.first);

@@ -1,4 +1,4 @@
-import { deviationOf, type Expectation, evened, PEERS, slotOf } from './expectation.js';
+import { deviationOf, type Expectation, evened, isAtRest, PEERS, slotOf } from './expectation.js';
 import { covers, type History } from './history.js';
 import { choosePeers, groupsOf, type Sample } from './peers.js';
 import { profileOf } from './profile.js';
@@ -86,7 +86,8 @@ function copyDeviations(
   const slot = slotOf(model.calendar, step);
   const values = history.at(step)?.values ?? NONE;
   for (let j = columns[0], end = columns[1]; j < end; j++)
-    data[j * length + t] = j < values.length ? deviationOf(model, slot, j, values[j]) : Number.NaN;
+    data[j * length + t] =
+      j < values.length && !isAtRest(model, slot, j, values[j]) ? deviationOf(model, slot, j, values[j]) : Number.NaN;
 }
 
 const evenSwingOf = ({ mean, swing, shift }: Ranges, j: number) =>

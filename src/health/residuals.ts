@@ -1,12 +1,12 @@
 import { median } from '../math/median.js';
 import { SPIKE } from './evidence.js';
-import { type Expectation, evened, inUnits, Prediction, predict, setVoice, slotOf } from './expectation.js';
+import { type Expectation, evened, inUnits, isAtRest, Prediction, predict, setVoice, slotOf } from './expectation.js';
 import { clip } from './running.js';
 import { thinned } from './steps.js';
 
 /** One step of one variable against what was expected of it. The arrays are by column, and are reused. */
 export class Residuals {
-  /** In errors, about the median station's. NaN without a reading or an expectation. */
+  /** In errors, about the median station's. NaN at rest, and without a reading or an expectation. */
   residuals = new Float32Array();
   /** Evened. */
   expected = new Float32Array();
@@ -32,7 +32,8 @@ export class Residuals {
     const { residuals, expected } = this;
     const own = this.#own;
     const voices = this.#voices;
-    const first = slotOf(model.calendar, step) * width;
+    const slot = slotOf(model.calendar, step);
+    const first = slot * width;
     for (let j = 0; j < width; j++) {
       own[j] = (evened(values[j], shift[j]) - profile[first + j]) / spread[j];
       setVoice(voices, j, own[j]);
@@ -43,7 +44,9 @@ export class Residuals {
     for (let j = 0; j < width; j++) {
       predict(model, j, own[j], voices, prediction);
       expected[j] = profile[first + j] + spread[j] * prediction.deviation;
-      residuals[j] = (own[j] - prediction.deviation) / prediction.error;
+      residuals[j] = isAtRest(model, slot, j, values[j])
+        ? Number.NaN
+        : (own[j] - prediction.deviation) / prediction.error;
       if (!(Math.abs(residuals[j]) > SPIKE.errors)) continue;
       if (Math.abs(values[j] - inUnits(expected[j], shift[j])) > SPIKE.swings * swing[j]) this.wild.push(j);
     }
@@ -52,7 +55,7 @@ export class Residuals {
 
   #recentre(width: number): void {
     const { residuals } = this;
-    const voters = thinned(width).filter((j) => this.#voices[2 * j + 1] > 0);
+    const voters = thinned(width).filter((j) => this.#voices[2 * j + 1] > 0 && !Number.isNaN(residuals[j]));
     const isCrowd = voters.length >= 3;
     this.deviation = isCrowd ? median(voters.map((j) => this.#own[j])) : Number.NaN;
     // The median of a few is noisy itself, so it is trusted less.

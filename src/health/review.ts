@@ -18,6 +18,8 @@ const RECOVERIES = [
 /** The last steps that must no longer show a slight fault. */
 const LATELY = 36;
 const EXCUSED = DAY;
+/** Longer than a weekend. */
+const LONGEST_LULL = 4 * DAY;
 
 export interface Court {
   readonly history: History;
@@ -67,7 +69,13 @@ function renamed(finding: Finding, evidence: Evidence, { history, scores }: Cour
   // A kind is changed only when two reviews in a row agree, and not by the calm steps at the end of a fault.
   const isOn = proposed === 'spikes' || worst.score > CALM;
   const isAgreed = proposed === kind || (proposed === finding.proposed && isOn);
-  const revised = { ...found, kind: proposed, size: isLikeOthers ? null : found.size, isLikeOthers };
+  const revised = {
+    ...found,
+    since: Math.min(found.since, opened),
+    kind: proposed,
+    size: isLikeOthers ? null : found.size,
+    isLikeOthers,
+  };
   return { ...finding, ...(isAgreed && revised), proposed };
 }
 
@@ -86,6 +94,19 @@ function endOfSpikes({ opened, since }: Finding, evidence: Evidence): number | u
   const last = spikes.at(-1) ?? opened;
   const pause = Math.min(WEEK, Math.max(2 * DAY, (8 * (last - since)) / Math.max(1, spikes.length - 1)));
   return evidence.from + evidence.values.length - last > pause ? last + 1 : undefined;
+}
+
+/**
+ * A gain does not show in low readings, nor a wrong clock in flat ones. This is whether the last day speaks against one
+ * that has lasted, far more weakly than the days before spoke for it.
+ */
+function isLull(finding: Finding, evidence: Evidence): boolean {
+  const { kind, since } = finding;
+  const [length, onset] = [evidence.values.length, Math.max(0, since - evidence.from)];
+  if ((kind !== 'gain' && kind !== 'clock') || length - onset < 3 * DAY) return false;
+  const [asFaulty, asSound] = [finding, { ...finding, kind: 'pattern' } as const].map((as) => restOf(evidence, as));
+  const supportFrom = (first: number) => misfitOf(evidence, asSound, first) - misfitOf(evidence, asFaulty, first);
+  return -supportFrom(length - DAY) < Math.min(1, supportFrom(onset) / 3);
 }
 
 /** The step from which the station has been sound again, if it has. */
@@ -114,6 +135,7 @@ function endOf(finding: Finding, evidence: Evidence, scores: Scores): number | u
       ? lately(steps) < Math.max(2, before(steps) / 2)
       : asSound <= asFaulty;
   if (!isPlainlyOver && !(hasFaded && scores.worst(column).score < CALM)) return undefined;
+  if (isLull(finding, evidence) && !isCalm(finding, evidence, scores, LONGEST_LULL)) return undefined;
 
   // The end is where the residuals fell most clearly.
   const level = Math.sqrt(lately(DAY) * before(DAY));

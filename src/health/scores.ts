@@ -21,8 +21,8 @@ import { DAY, thinned, widened } from './steps.js';
  */
 export const TESTS = [
   { name: 'burst', spreads: 8, floor: 7, slight: 1 },
-  { name: 'day', spreads: 5.5, floor: 1.5, slight: 0.3 },
-  { name: 'week', spreads: 4, floor: 0.7, slight: 0.15 },
+  { name: 'day', spreads: 5.8, floor: 1.5, slight: 0.3 },
+  { name: 'week', spreads: 4.8, floor: 0.8, slight: 0.15 },
   { name: 'lag', spreads: 3.5, floor: 0.5, slight: 0 },
   { name: 'roughness', spreads: 3.7, floor: 0.9, slight: 0 },
 ] as const;
@@ -120,6 +120,11 @@ export class Scores {
 
   usualJump(j: number): number {
     return this.state.running[j * RUNNING + USUAL_JUMP];
+  }
+
+  /** The columns whose mean of the week is over half of its limit. */
+  straying(): number[] {
+    return [...Array(this.state.limits.length / COUNT).keys()].filter((j) => this.score(j, WEEK_MEAN) > 1 / 2);
   }
 
   /** A quick check for whether any test may be over its limit. */

@@ -2,9 +2,9 @@ import { median } from '../math/median.js';
 import { type Expectation, inUnits, slotOf } from './expectation.js';
 import { ACCEPT_AFTER, type Findings, NETWORK } from './findings.js';
 import type { History } from './history.js';
-import { advance, BURST, DAY_MEAN } from './running.js';
+import { advance, BURST, DAY_MEAN, WEEK_MEAN } from './running.js';
 import { SAMPLE_EVERY, Scores, type ScoresState, SETTLE_EVERY } from './scores.js';
-import { DAY, stepsBetween, thinned } from './steps.js';
+import { DAY, stepsBetween, thinned, WEEK } from './steps.js';
 
 export interface SwingsState {
   readonly scores: ScoresState;
@@ -12,6 +12,13 @@ export interface SwingsState {
   readonly nearAt: number;
   readonly farAt: number;
 }
+
+/** Smog and cold snaps send readings far up, but few can fall below zero, so a fall is given less room. */
+const FALL_ROOM = 0.75;
+/** Weather and seasons move a whole network for weeks. */
+const WEEK_ROOM = 1.7;
+/** Steps of history that show how far they usually do. */
+const SEASONED = 3 * WEEK;
 
 /** Finds that most stations have moved together, by testing the median station's deviation as a station's residual is. */
 export class Swings {
@@ -34,6 +41,15 @@ export class Swings {
     return { scores: structuredClone(this.#scores.state), nearAt: this.#nearAt, farAt: this.#farAt };
   }
 
+  get #isSeasoned(): boolean {
+    return this.#history.last - this.#history.first >= SEASONED;
+  }
+
+  /** Whether the network is halfway to an incident, and has been for less than a week. */
+  isStraying(step: number): boolean {
+    return this.#isSeasoned && step - this.#farAt < DAY && step - this.#nearAt < WEEK;
+  }
+
   take(step: number, deviation: number, model: Expectation): void {
     const scores = this.#scores;
     const open = this.#findings.open.get(NETWORK);
@@ -43,8 +59,10 @@ export class Swings {
       scores.setLimits(new Float32Array(1));
     }
     if (Number.isNaN(deviation) || (open && !open.size)) return;
-    if (step % SAMPLE_EVERY === 0 && !open) scores.sample(0);
-    const score = Math.max(scores.score(0, BURST), scores.score(0, DAY_MEAN));
+    if (step % SAMPLE_EVERY === 0 && !open && !this.isStraying(step)) scores.sample(0);
+    const ofWeek = open || !this.#isSeasoned ? 0 : scores.score(0, WEEK_MEAN) / WEEK_ROOM;
+    const room = scores.state.running[DAY_MEAN] < 0 ? FALL_ROOM : 1;
+    const score = Math.max(scores.score(0, BURST), scores.score(0, DAY_MEAN) / room, ofWeek);
     if (score < 1 / 4 || !scores.isCalibrated(0)) this.#nearAt = step;
     if (score > 1 / 2) this.#farAt = step;
 
@@ -54,6 +72,7 @@ export class Swings {
       this.#findings.report(NETWORK, { kind: 'network', since, size: this.#factor(since, step, model) });
     } else if (step - this.#farAt >= DAY) {
       this.#findings.end(NETWORK, 'recovered', this.#farAt + 1);
+      scores.restart(0);
     } else if (step - open.opened >= ACCEPT_AFTER) {
       this.#findings.end(NETWORK, 'accepted');
       scores.restart(0);

@@ -7,7 +7,7 @@ import { learn, refitAfter } from './learn.js';
 import { Residuals } from './residuals.js';
 import { Scores, type ScoresState } from './scores.js';
 import { Silence, type SilenceState } from './silence.js';
-import { DAY } from './steps.js';
+import { DAY, WEEK } from './steps.js';
 import { Swings, type SwingsState } from './swings.js';
 
 export interface WatchOptions {
@@ -37,7 +37,9 @@ export interface SavedWatch {
 /** Steps before the first fit. */
 export const FIRST_FIT = 2 * DAY;
 /** The last steps are not learnt from, so that a slow fault cannot teach itself to the model. */
-const HELD_OUT = 1 * DAY;
+const HELD_OUT = DAY;
+/** The same, for a station that is halfway to a limit. */
+const HELD_OUT_IN_DOUBT = WEEK;
 
 /** Runs every test on one variable of one network. */
 export class Watch {
@@ -155,12 +157,16 @@ export class Watch {
     const { history } = this;
     // While the whole network is astray there is nothing usual to learn.
     if (step < this.#learnAt || step + 1 - history.first < FIRST_FIT || this.findings.open.has(NETWORK)) return;
+    // Nor may a fall that takes days be learnt while it goes on.
+    if (this.#swings.isStraying(step)) return;
     history.dropOldSpans();
     this.findings.ended = this.findings.ended.filter(({ until = step }) => until > history.first);
     const from = Math.max(history.first, this.#learnFrom);
     const remembered = step + 1 - from;
     const heldOut = Math.max(0, Math.min(HELD_OUT, Math.floor((remembered - FIRST_FIT) / 3)));
-    this.model = yield* learn(history, from, step + 1 - heldOut, this.#stepMs);
+    const doubted = remembered < 2 * WEEK ? [] : this.scores.straying();
+    const sound = history.without(doubted, { from: step - HELD_OUT_IN_DOUBT, to: Infinity });
+    this.model = yield* learn(sound, from, step + 1 - heldOut, this.#stepMs);
     this.scores.setLimits(this.model.swingInErrors, variables);
     this.#learnAt = step + refitAfter(this.model.width, remembered);
   }

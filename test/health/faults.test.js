@@ -94,6 +94,17 @@ it.each([
   expect(incidents.map(({ kind, outcome }) => [kind, outcome])).toEqual([[kind, undefined]]);
 });
 
+it('keeps a wrong clock in one incident through weekends in which nothing shows it', async () => {
+  const office = (j, hour) => (hour % 168 < 120 ? soundReading(j, hour) : 40 + 2 * noiseAt(j, hour));
+  const incidents = await incidentsOf(binsOf(34, (j, hour) => office(j, j === 3 && hour > 21 * 24 ? hour - 2 : hour)));
+  expect(incidents.map(({ kind, outcome }) => [kind, outcome])).toEqual([['clock', undefined]]);
+});
+
+it('takes a fall that is spread over ten days for one event of the network', async () => {
+  const falling = (j, hour) => soundReading(j, hour) * Math.max(0.1, Math.min(1, 1 - (hour - 500) / 267));
+  expect(await incidentsOf(binsOf(33, falling))).toMatchObject([{ kind: 'network' }]);
+});
+
 it('passes over one wild reading, unless it is absurd', async () => {
   const once = (value) =>
     incidentsOf(
