@@ -35,6 +35,15 @@ export class EventClock {
     return this.#state.timeMs;
   }
 
+  /** While nobody is alone, `observe` changes nothing for readings up to `timeMs`, but for those of the leader. */
+  get isSteady(): boolean {
+    return this.#state.soloist === undefined;
+  }
+
+  get leader(): string | undefined {
+    return this.#state.leader;
+  }
+
   snapshot(): ClockState {
     return { ...this.#state };
   }

@@ -1,6 +1,8 @@
 import { withinFloat32 } from '../math/float32.js';
+import type { ReadingBatch } from '../readings/batch.js';
 import { type Conversion, converted } from '../readings/unit-book.js';
 import { mergedBins, patchedBin, withoutRows } from './closed-bins.js';
+import { addExactly } from './exact-sum.js';
 import type { Frame, FrameWindow } from './frame.js';
 import { Framer, type FramerState } from './framer.js';
 import { type ClosedBin, OpenBins, type OpenBinsState, type Wanted } from './open-bins.js';
@@ -40,10 +42,15 @@ export interface Channel {
   readonly unit?: string;
   roster?: Roster;
   slot: number;
+  /** On the roster. */
+  stationNumber?: number;
   subject?: Subject;
   conversion?: Conversion;
   tap?: Tap;
 }
+
+/** By series of a catalog. */
+export type Channels = readonly (Channel | undefined)[];
 
 /** Readings of one series in one bin that were summed elsewhere. */
 export interface Summed {
@@ -80,8 +87,7 @@ export class NetworkBins {
     this.#closedIndex =
       state?.progress?.closedIndex ?? state?.open.lastBins.reduce((a, b) => Math.max(a, b), -Infinity) ?? -Infinity;
     this.#toldIndex = state?.progress?.toldIndex ?? this.#closedIndex;
-    const variables = this.open.roster.series.map(([, variable]) => variable);
-    this.treater = new Treater(spec, onNotice, this.#closedIndex, state?.treater ?? variables);
+    this.treater = new Treater(spec, onNotice, this.#closedIndex, state?.treater ?? this.open.roster.variables);
     this.#noteTime();
   }
 
@@ -127,6 +133,7 @@ export class NetworkBins {
     if (broken) return broken;
     channel.roster = roster;
     channel.slot = roster.slotOf(station, variable);
+    channel.stationNumber = roster.numberOf(station);
     channel.conversion = factor === 1 && offset === 0 ? undefined : conversion;
     channel.subject = this.treater.subjectOf(variable, this.#closedIndex);
     channel.tap = channel.subject.doubts?.tapOf(station);
@@ -140,6 +147,36 @@ export class NetworkBins {
     if (subject?.course) this.open.mark(slot, index, markOf(timeMs, value, 1, subject.isAngular), subject.isAngular);
     tap?.add(timeMs, value);
     this.open.add(slot, index, value, 1);
+  }
+
+  /**
+   * As `add`, for readings from `first` on that are neither late nor after `untilMs`, of admitted channels and not of the
+   * station `except`. Returns the first that is not so.
+   */
+  addRun(channels: Channels, batch: ReadingBatch, first: number, untilMs: number, except: string | undefined): number {
+    const { series, timesMs, values } = batch;
+    const { roster } = this.open;
+    if (channels[series[first]]?.roster !== roster) return first;
+    const excepted = except === undefined ? -1 : roster.numberOf(except);
+    let { sums, errors, counts } = this.open.recent;
+    let lastMs = Number.NaN;
+    let i = first;
+    for (; i < series.length; i++) {
+      const channel = channels[series[i]];
+      if (channel === undefined || channel.roster !== roster || channel.stationNumber === excepted) break;
+      const { slot } = channel;
+      if (timesMs[i] === lastMs && slot < sums.length && !channel.conversion && !channel.subject?.course) {
+        channel.tap?.add(lastMs, values[i]);
+        addExactly(sums, errors, slot, values[i]);
+        counts[slot]++;
+      } else {
+        lastMs = timesMs[i];
+        if (!(lastMs <= untilMs && lastMs >= this.#lateBeforeMs)) break;
+        this.add(channel, lastMs, values[i]);
+        ({ sums, errors, counts } = this.open.recent);
+      }
+    }
+    return i;
   }
 
   addSummed({ slot, subject, conversion, tap }: Channel, { index, sum, error, count, mark }: Summed): void {

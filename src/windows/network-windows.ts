@@ -1,6 +1,6 @@
-import type { Series } from '../readings/batch.js';
+import type { ReadingBatch, Series } from '../readings/batch.js';
 import { type ClockState, EventClock } from './event-clock.js';
-import { type BinsState, type Channel, type Closed, NetworkBins } from './network-bins.js';
+import { type BinsState, type Channel, type Channels, type Closed, NetworkBins } from './network-bins.js';
 import { type HeldReading, Quarantine } from './quarantine.js';
 import type { Limits } from './settings.js';
 import { floorTo, reachMs, type WindowSpec } from './spec.js';
@@ -73,6 +73,16 @@ export class NetworkWindows {
     else this.#hold(channel, timeMs, value);
     const { binMs, graceMs } = this.#options.spec;
     return this.#clock.timeMs - graceMs - binMs >= this.#bins.watermarkMs && this.#clock.timeMs > -Infinity;
+  }
+
+  /**
+   * After an `add` that returned false: takes the readings from `first` on for as long as they are this network's, and
+   * leave its clock as it is. Returns the first that needs `add`.
+   */
+  addRun(channels: Channels, batch: ReadingBatch, first: number): number {
+    const { timeMs, isSteady, leader } = this.#clock;
+    const isRun = isSteady && first < batch.series.length && batch.timesMs[first] <= timeMs;
+    return isRun ? this.#bins.addRun(channels, batch, first, timeMs, leader) : first;
   }
 
   /** Closes the bins and windows that the clock has left behind. */

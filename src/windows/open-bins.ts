@@ -66,7 +66,7 @@ export class OpenBins {
 
   snapshot(): OpenBinsState {
     return {
-      series: [...this.roster.series],
+      series: this.roster.series,
       lastBins: Float64Array.from(this.#lastBins),
       bins: structuredClone(this.#bins),
     };
@@ -76,6 +76,11 @@ export class OpenBins {
     if (index !== this.#recentIndex || slot >= this.#recent.sums.length) this.#turnTo(index, slot);
     addExactly(this.#recent.sums, this.#recent.errors, slot, sum);
     this.#recent.counts[slot] += count;
+  }
+
+  /** The bin that was last added to. */
+  get recent(): Sums {
+    return this.#recent;
   }
 
   /** Must come before the readings that it stands for are added. */
@@ -108,7 +113,7 @@ export class OpenBins {
   close(index: number, wanted: Wanted, keepsCounts: boolean): Contents {
     const closed = this.peek(index, wanted, keepsCounts);
     const { counts } = this.#bins.get(index) ?? emptySums(0);
-    while (this.#lastBins.length < this.roster.series.length) this.#lastBins.push(-Infinity);
+    while (this.#lastBins.length < this.roster.size) this.#lastBins.push(-Infinity);
     for (let slot = 0; slot < counts.length; slot++)
       if (counts[slot] > 0 && index > this.#lastBins[slot]) this.#lastBins[slot] = index;
     this.#bins.delete(index);
@@ -120,9 +125,12 @@ export class OpenBins {
   forgetSilentSince(index: number): void {
     const open = [...this.#bins.values()];
     const isHeard = (slot: number) => this.#lastBins[slot] >= index || open.some(({ counts }) => counts[slot] > 0);
-    if (this.roster.series.every((_, slot) => isHeard(slot))) return;
-    const kept = [...this.roster.series.keys()].filter(isHeard);
-    this.roster = new Roster(kept.map((slot) => this.roster.series[slot]));
+    let heard = 0;
+    while (heard < this.roster.size && isHeard(heard)) heard++;
+    if (heard === this.roster.size) return;
+    const { series } = this.roster;
+    const kept = [...series.keys()].filter(isHeard);
+    this.roster = new Roster(kept.map((slot) => series[slot]));
     this.#lastBins = kept.map((slot) => this.#lastBins[slot] ?? -Infinity);
     for (const [key, { sums, errors, counts, marks }] of this.#bins) {
       const markAt = (at: number) => marks?.[MARK * kept[Math.floor(at / MARK)] + (at % MARK)] ?? 0;
@@ -139,7 +147,7 @@ export class OpenBins {
   #turnTo(index: number, slot: number): void {
     let bin = this.#bins.get(index);
     if (!bin || slot >= bin.sums.length) {
-      const larger = emptySums(this.roster.series.length * (bin ? 2 : 1));
+      const larger = emptySums(this.roster.size * (bin ? 2 : 1));
       larger.sums.set(bin?.sums ?? []);
       larger.errors.set(bin?.errors ?? []);
       larger.counts.set(bin?.counts ?? []);

@@ -69,7 +69,8 @@ export class Windower {
   }
 
   /** The hot loop, kept out of the generator. Returns the first reading that moves a watermark, or the batch's length. */
-  #addFrom(first: number, { catalog, series, timesMs, values }: ReadingBatch, routes: (Route | undefined)[]): number {
+  #addFrom(first: number, batch: ReadingBatch, routes: (Route | undefined)[]): number {
+    const { catalog, series, timesMs, values } = batch;
     for (let i = first; i < series.length; i++) {
       const route = routes[series[i]] ?? this.#route(catalog[series[i]]);
       if (!route) {
@@ -79,6 +80,7 @@ export class Windower {
       routes[series[i]] = route;
       route.network.silentMs = 0;
       if (route.network.windows.add(route, timesMs[i], values[i])) return i;
+      i = route.network.windows.addRun(routes, batch, i + 1) - 1;
     }
     return series.length;
   }
@@ -95,6 +97,7 @@ export class Windower {
         unit,
         roster: unset,
         slot: -1,
+        stationNumber: -1,
         subject: unset,
         conversion: unset,
         tap: unset,

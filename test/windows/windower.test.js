@@ -1,5 +1,7 @@
+import { deepStrictEqual } from 'node:assert';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { sliceOf } from '../../src/connectors/state/reading-count.js';
 import { toBatch } from '../../src/readings/collect.js';
 import { isFrame } from '../../src/windows/network-bins.js';
 import { DAY, framesOf, HOUR, windowerOf } from '../support/frames.js';
@@ -228,4 +230,33 @@ describe('closed bins', () => {
       expect([...before, ...after].map(told)).toEqual([0, 1, 2, 3, 'frame', 4, 'frame', 7, 'frame']);
     }
   });
+});
+
+it('takes runs of readings as it takes each by itself', () => {
+  const reading = fc.record({
+    step: fc.constantFrom(0, 0, 0, 0, 0, 0, 0.25, 1),
+    offset: fc.constantFrom(0, 0, 0, 0, 0, 0, 0, 0, -1, -9, 1, 40),
+    station: fc.constantFrom(...'abcd'),
+    more: fc.constantFrom({}, {}, { network: 'n' }, { variable: 'e', unit: 'Wh' }, { variable: 'e', unit: 'kWh' }),
+    value: fc.integer({ min: 0, max: 99 }),
+  });
+  fc.assert(
+    fc.property(fc.array(reading, { minLength: 100, maxLength: 300 }), fc.boolean(), (drawn, takesLate) => {
+      let hour = 0;
+      const batch = toBatch(
+        drawn.map(({ step, offset, station, value, more }) => {
+          hour += step;
+          return at(hour + offset, station, value, more);
+        }),
+      );
+      const outcome = (length) => {
+        const { windower, drops } = live({ ...SPEC, takesLate });
+        const closed = [];
+        for (let i = 0; i < drawn.length; i += length) closed.push(...windower.push(sliceOf(batch, i, i + length)));
+        return { closed, drops, state: windower.snapshot() };
+      };
+      deepStrictEqual(outcome(drawn.length), outcome(1));
+    }),
+    { seed: 1, numRuns: 20 },
+  );
 });
