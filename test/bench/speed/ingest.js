@@ -7,6 +7,7 @@ import { text } from 'node:stream/consumers';
 import { scoreClusters } from '../../../dist/index.js';
 import { median } from '../../../dist/math/median.js';
 import { SimulatedNetwork } from '../../../dist/simulation/network.js';
+import { python } from '../python.js';
 import { takeTurns } from './contestants.js';
 import { atLeast, atMost, medianSeconds, printTable, timing } from './report.js';
 
@@ -36,13 +37,13 @@ function writeReadings(path, format, steps, stepMs) {
   return path;
 }
 
-function command(...args) {
+function command(program, ...args) {
   const step = async () => {
     const startMs = performance.now();
-    const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] });
+    const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'inherit'] });
     const [printed, [code]] = await Promise.all([text(child.stdout), once(child, 'close')]);
     if (code !== 0) throw new Error(`${args.join(' ')} exited with ${code}.`);
-    return { seconds: (performance.now() - startMs) / 1000, printed: Number(printed) };
+    return { seconds: (performance.now() - startMs) / 1000, printed: JSON.parse(printed || 'null') };
   };
   return { step };
 }
@@ -56,26 +57,38 @@ function lastAri(output) {
   ).ari;
 }
 
+/** Times only the query, without the start of Python and DuckDB. */
+function duckdb(format, path) {
+  const { step } = command(python('duckdb', ['duckdb']), join(import.meta.dirname, 'bin-only.py'), format, path);
+  return { step: async () => (await step()).printed };
+}
+
 export async function ingest({ folder }) {
   const [rows, verdicts] = [[], []];
+  let version;
   for (const format of ['ndjson', 'csv']) {
-    const [path, output] = [writeReadings(join(folder, `readings.${format}`), format, 10_000), join(folder, 'out')];
-    const all = await takeTurns(
-      {
-        ours: command(MAIN, 'run', path, ...FLAGS, '--output', output),
-        peer: command(join(import.meta.dirname, 'parse-only.js'), format, path),
-      },
-      4,
-    );
-    if (all.peer[0].printed !== 1e7) throw new Error(`The peer parsed ${all.peer[0].printed} readings.`);
-    const [ours, peer] = [all.ours.slice(1), all.peer.slice(1)];
-    rows.push([format.toUpperCase(), timing(ours), lastAri(output).toFixed(3), timing(peer)]);
+    const path = writeReadings(join(folder, `readings.${format}`), format, 10_000);
+    const [output, outputAlone] = [join(folder, 'out'), join(folder, 'out-alone')];
+    const run = (...flags) => command(process.execPath, MAIN, 'run', path, ...FLAGS, ...flags);
+    const contestants = {
+      ours: run('--output', output),
+      alone: run('--output', outputAlone, '--threads', '1'),
+      peer: duckdb(format, path),
+    };
+    const all = await takeTurns(contestants, 4);
+    if (all.peer[0].readings !== 1e7) throw new Error(`DuckDB binned ${all.peer[0].readings} readings.`);
+    if (!readFileSync(output).equals(readFileSync(outputAlone))) throw new Error('Threads have changed the records.');
+    const [ours, alone, peer] = [all.ours, all.alone, all.peer].map((answers) => answers.slice(1));
+    const name = format.toUpperCase();
+    ({ version } = peer[0]);
+    rows.push([name, timing(ours), timing(alone), lastAri(output).toFixed(3), timing(peer)]);
     verdicts.push(
-      atLeast(`${format.toUpperCase()} file, rate over parsing alone`, medianSeconds(peer) / medianSeconds(ours), 1),
+      atLeast(`${name} file to records, rate over DuckDB's binning`, medianSeconds(peer) / medianSeconds(ours), 0.7),
     );
     rmSync(path);
   }
-  printTable('10 million readings: 1,000 stations at 1 Hz', ['Format', 'curvestream', 'ARI', 'Parsing alone'], rows);
+  const header = ['Format', 'curvestream, to records', 'With `--threads 1`', 'ARI', `DuckDB ${version}, to bins`];
+  printTable('10 million readings: 1,000 stations at 1 Hz', header, rows);
   return verdicts;
 }
 
@@ -87,7 +100,10 @@ export async function memory({ folder }) {
   };
   const run = ([name, [steps, stepMs]], at) => {
     const path = writeReadings(join(folder, `memory-${at}.csv`), 'csv', steps, stepMs);
-    return [name, command('--import', REPORT_PEAK, MAIN, 'run', path, ...FLAGS, '--output', join(folder, 'out'))];
+    return [
+      name,
+      command(process.execPath, '--import', REPORT_PEAK, MAIN, 'run', path, ...FLAGS, '--output', join(folder, 'out')),
+    ];
   };
   const all = await takeTurns(Object.fromEntries(Object.entries(cases).map(run)), 3);
   const peaks = Object.entries(all).map(([name, answers]) => [
