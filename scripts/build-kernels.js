@@ -1,4 +1,5 @@
 // Compiles the AssemblyScript in src/**/*.simd.ts into dist/math/: with SIMD, and for processors without it.
+// Each src/**/*.wasm.ts becomes a module of its own.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -20,16 +21,22 @@ export async function buildKernels() {
   const sources = globSync('src/**/*.simd.ts', { cwd: root }).sort();
   const entries = sources.filter((name) => !VARIANTS.some(({ file }) => name === `src/math/${file}`));
   for (const { lanes, file, features } of VARIANTS) {
-    // The compiler takes several times as long as the rest of the build, so its work is kept.
-    const args = [...entries, ...OPTIONS, ...features];
-    const key = createHash('sha256').update(JSON.stringify([version, args, sources.map(read)]));
-    const kept = join(root, `.cache/kernels/${key.digest('hex')}.wasm`);
-    if (!existsSync(kept)) {
-      mkdirSync(join(kept, '..'), { recursive: true });
-      writeFileSync(kept, await compile(args, file));
-    }
-    writeFileSync(join(root, `dist/math/lanes-${lanes}.wasm`), readFileSync(kept));
+    await build(`dist/math/lanes-${lanes}.wasm`, [...entries, ...OPTIONS, ...features], sources, file);
   }
+  for (const name of globSync('src/**/*.wasm.ts', { cwd: root })) {
+    await build(name.replace(/^src(.*)\.ts$/, 'dist$1'), [name, ...OPTIONS], [name]);
+  }
+}
+
+/** The compiler takes several times as long as the rest of the build, so its work is kept. */
+async function build(target, args, sources, lanesFile) {
+  const key = createHash('sha256').update(JSON.stringify([version, args, sources.map(read)]));
+  const kept = join(root, `.cache/kernels/${key.digest('hex')}.wasm`);
+  if (!existsSync(kept)) {
+    mkdirSync(join(kept, '..'), { recursive: true });
+    writeFileSync(kept, await compile(args, lanesFile));
+  }
+  writeFileSync(join(root, target), readFileSync(kept));
 }
 
 async function compile(args, lanesFile) {
@@ -37,7 +44,7 @@ async function compile(args, lanesFile) {
   let code;
   const { error } = await main([...args, '--outFile', 'kernels.wasm'], {
     stderr: process.stderr,
-    readFile: (name) => (name.endsWith('.simd.ts') ? read(name.replace('lanes.simd.ts', lanesFile)) : null),
+    readFile: (name) => (/\.(?:simd|wasm)\.ts$/.test(name) ? read(name.replace('lanes.simd.ts', lanesFile)) : null),
     writeFile(_, contents) {
       code = contents;
     },

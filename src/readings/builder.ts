@@ -39,6 +39,12 @@ export class BatchBuilder {
     this.values[this.length++] = value;
   }
 
+  /** The columns, for a caller that adds up to `count` readings itself and then sets `length`. */
+  withRoom(count: number): Omit<ReadingBatch, 'catalog'> {
+    while (this.length + count > this.series.length) this.grow();
+    return { series: this.series, timesMs: this.timesMs, values: this.values };
+  }
+
   take(): ReadingBatch {
     const { catalog, length } = this;
     this.length = 0;
@@ -57,7 +63,8 @@ export class BatchBuilder {
   }
 
   private grow(): void {
-    const { series, timesMs, values, length } = this;
+    const { series, timesMs, values } = this;
+    const { length } = series;
     this.series = new Uint32Array(2 * length);
     this.timesMs = new Float64Array(2 * length);
     this.values = new Float64Array(2 * length);

@@ -1,4 +1,5 @@
 import type { Cells } from './cells.js';
+import type { HoleRules } from './echo/rules.js';
 import type { TimeColumns } from './layout/time-columns.js';
 import { quote } from './quote.js';
 import type { Source } from './source.js';
@@ -40,6 +41,20 @@ export class RowClock {
     this.reader = new TimeReader({ timezone, timeUnit, timeFormat }, conventions, notice);
     this.lastCells = new StoredCells(time.columns);
     this.zoneOffsetMs = parseOffset(timezone ?? 'UTC') ?? Number.NaN;
+  }
+
+  /** What `read` makes of a time's bytes alone. */
+  get rules(): Pick<HoleRules, 'plainOffsetMs' | 'readsEpoch'> {
+    const readsBytes = !this.hasFormat && !this.time.areParts;
+    return {
+      plainOffsetMs: readsBytes ? this.plainOffsetMs : undefined,
+      readsEpoch: readsBytes && this.reader.unit === undefined,
+    };
+  }
+
+  /** The last time read, unless clocks showed it twice. */
+  get settledMs(): number {
+    return this.reader.repeatMs > 0 ? Number.NaN : this.lastMs;
   }
 
   /** NaN if the row has no time; the reader then has the cause. */

@@ -7,7 +7,7 @@ import type { Source } from './source.js';
 import { splitterOf } from './split-names.js';
 import { unitIn } from './values/units.js';
 
-const UNKNOWN = -1;
+export const UNKNOWN = -1;
 export const NOT_SELECTED = -2;
 export const BADLY_NAMED = -3;
 /** Rows that give no series also take room, so the catalog's own limit is not enough. */
@@ -17,7 +17,7 @@ const MOST_SLOTS = 2 ** 22;
 export class RowSeries {
   /** Why the last look-up gave `BADLY_NAMED`. */
   cause = '';
-  private readonly keyColumns: number[];
+  readonly keyColumns: readonly number[];
   private keys: KeyTable;
   private catalog: readonly Series[];
   /** Keys x value columns: the place in the catalog. */
@@ -58,6 +58,11 @@ export class RowSeries {
     const index = this.register(this.namesOf(cells, this.layout.values[value]));
     if (index !== BADLY_NAMED) this.slots[this.firstSlot + value] = index;
     return index;
+  }
+
+  /** The same as far as it is known, else `UNKNOWN`. */
+  knownIndexOf(value: number): number {
+    return this.slots[this.firstSlot + value];
   }
 
   /** The same for a value whose cell states its own unit. */

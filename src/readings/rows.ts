@@ -1,4 +1,5 @@
 import type { Cells } from './cells.js';
+import type { HoleRules } from './echo/rules.js';
 import type { Sample } from './layout/column.js';
 import { type Layout, layoutOf, type ValueColumn } from './layout/layout.js';
 import { quote } from './quote.js';
@@ -11,6 +12,9 @@ import { RepeatedHour } from './values/repeated-hour.js';
 /** Turns the rows of one layout into readings. Every format ends here, so all follow the same rules. */
 export class RowDecoder {
   readonly layout: Layout;
+  /** How many rows had a time, and the cells of the last. */
+  decoded = 0;
+  cells: Cells | undefined;
   private readonly clock: RowClock;
   private readonly series: RowSeries;
   private readonly values: RowValues;
@@ -21,6 +25,8 @@ export class RowDecoder {
   private readonly isKnownText: Uint8Array;
   private readonly hasTimeHeadings: boolean;
   private cause: string | undefined;
+  private turnedNumeric = 0;
+  private readonly valueByColumn: ReadonlyMap<number, number>;
 
   constructor(
     sample: Sample,
@@ -35,6 +41,7 @@ export class RowDecoder {
     this.series = new RowSeries(this.layout, source);
     this.isNumeric = Uint8Array.from(values, (value) => (value.isTentative ? 0 : 1));
     this.isKnownText = Uint8Array.from(values, ({ column }) => (columns[column].role === 'text' ? 1 : 0));
+    this.valueByColumn = new Map(values.map(({ column }, i) => [column, i]));
     this.hasTimeHeadings = values.some((value) => value.timeText !== undefined);
 
     this.values = new RowValues(values, sample, source);
@@ -49,6 +56,8 @@ export class RowDecoder {
     this.cause = undefined;
     let timeMs = this.hasTimeHeadings ? 0 : clock.read(cells);
     if (Number.isNaN(timeMs)) return clock.reader.cause;
+    this.decoded++;
+    this.cells = cells;
     this.series.startRow(cells);
     for (let i = 0; i < values.length; i++) {
       if (this.hasTimeHeadings) timeMs = this.timeUnderHeading(cells, values[i]);
@@ -58,6 +67,49 @@ export class RowDecoder {
     return this.cause;
   }
 
+  /** Changes when the same text could give other readings. */
+  get revision(): number {
+    return this.turnedNumeric + (this.values.readers[0]?.conventions.decimal ? 0.5 : 0);
+  }
+
+  /** The time of the last row, unless it depends on the rows before. */
+  get settledTimeMs(): number {
+    return this.clock.settledMs;
+  }
+
+  /** For the last row, the series of a plain number in a column, as `RowSeries.knownIndexOf` gives it. */
+  seriesAt(column: number): number {
+    const i = this.valueByColumn.get(column) as number;
+    return this.isFlagged(this.cells as Cells, i) ? NOT_SELECTED : this.series.knownIndexOf(i);
+  }
+
+  /** Undefined for a layout whose rows can have no echoes. */
+  holeRules(): HoleRules | undefined {
+    const { time, values, columns } = this.layout;
+    const [timeColumn] = time.columns;
+    const flagColumns = values.flatMap(({ flags }) => flags.map(({ column }) => column));
+    const used = [
+      timeColumn,
+      ...new Set([...this.series.keyColumns, ...flagColumns]),
+      ...values.map(({ column }) => column),
+    ];
+    const isUsed = new Set(used);
+    const valueColumns = values.filter((_, i) => this.isNumeric[i]).map(({ column }) => column);
+    const isPlain = time.columns.length === 1 && !this.hasTimeHeadings && !values.some(({ isPacked }) => isPacked);
+    if (!isPlain || valueColumns.length === 0 || isUsed.size < used.length) return undefined;
+    const { readers } = this.values;
+    const { decimal } = readers[0].conventions;
+    return {
+      timeColumn,
+      ...this.clock.rules,
+      valueColumns: valueColumns.sort((a, b) => a - b),
+      unusedColumns: [...columns.keys()].filter((column) => !isUsed.has(column)),
+      mark: decimal ? (decimal === 'point' ? '.' : ',').charCodeAt(0) : -1,
+      sentinels: [...new Set(readers.flatMap(({ sentinels }) => sentinels))],
+      maxLineBytes: this.source.settings.maxLineBytes,
+    };
+  }
+
   private decodeValue(cells: Cells, i: number, timeMs: number): void {
     const { column, flags } = this.layout.values[i];
     let value = this.values.readers[i].readAt(cells.bytes, cells.starts[column], cells.ends[column]);
@@ -65,6 +117,7 @@ export class RowDecoder {
     const isText = Number.isNaN(value);
     if (isText) value = this.readText(cells, i);
     if (Number.isNaN(value)) return;
+    this.turnedNumeric += 1 - this.isNumeric[i];
     this.isNumeric[i] = 1;
     const series =
       isText && this.values.unit ? this.series.indexWith(this.values.unit, cells, i) : this.series.indexOf(cells, i);

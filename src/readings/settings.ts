@@ -68,6 +68,7 @@ export const inputSettings = {
     .refine(isPattern, { error: 'expected a regular expression, such as \\.csv$' })
     .optional()
     .describe('files of a zip archive to read (default: all that hold readings)'),
+  threads: integer(1, 64).optional().describe('threads that read large files (default: one per core, up to 4)'),
   maxUnpackedBytes: integer(1, Number.MAX_SAFE_INTEGER)
     .default(2 ** 32)
     .describe('most that a zip archive, workbook or Parquet file may unpack to'),

@@ -7,7 +7,9 @@ import { StreamDecoder } from '../../readings/formats/stream.js';
 import type { Understanding } from '../../readings/origin.js';
 import type { InputSettings } from '../../readings/settings.js';
 import type { Source } from '../../readings/source.js';
+import { EchoReader, type Step } from './echo-reader.js';
 import type { InputFile } from './file.js';
+import type { Scanners } from './scanners.js';
 import { textOf } from './text.js';
 
 export interface InputHooks {
@@ -26,6 +28,8 @@ export interface Decoding extends Pick<Source, 'isReviewed' | 'onRow'> {
   readonly understanding: Understanding;
   readonly isLive: boolean;
   readonly signal?: AbortSignal;
+  /** With these, text is read ahead and its echoes pass the decoder. The builder must then keep its catalog. */
+  readonly scanners?: Scanners;
   notice(message: string, origin: string): void;
   onProblem(problem: Problem): void;
   onRead?(bytes: number): void;
@@ -33,7 +37,7 @@ export interface Decoding extends Pick<Source, 'isReviewed' | 'onRow'> {
 
 /** A file's readings in the order of its lines, a batch for each chunk that holds any. */
 export async function* decodeFile(file: InputFile, decoding: Decoding): AsyncGenerator<ReadingBatch> {
-  const { builder, conventions, understanding, signal, onRead, isReviewed, onRow } = decoding;
+  const { builder, conventions, understanding, signal, onRead, isReviewed, onRow, scanners } = decoding;
   const { name, variable } = file;
   const settings = { ...decoding.settings, ...file.settings };
   understanding.format ??= file.format;
@@ -45,7 +49,8 @@ export async function* decodeFile(file: InputFile, decoding: Decoding): AsyncGen
     (cause) => decoding.onProblem({ origin: origin(), cause }),
     decoding.isLive,
   );
-  const transcoder = new Transcoder(settings.encoding, notice);
+  const guesses: string[] = [];
+  const transcoder = new Transcoder(settings.encoding, (message) => guesses.push(message));
   const located = (step: () => void) => {
     try {
       step();
@@ -55,11 +60,24 @@ export async function* decodeFile(file: InputFile, decoding: Decoding): AsyncGen
     }
   };
 
-  for await (const chunk of textOf(file, { transcoder, signal, onRead })) {
-    located(() => decoder.write(chunk));
+  // Text may be read ahead, so what its reading shows waits for its turn too.
+  let failure: { error: unknown } | undefined;
+  async function* text(): AsyncGenerator<Buffer | Step> {
+    try {
+      for await (const chunk of textOf(file, { transcoder, signal, onRead })) {
+        for (const guess of guesses.splice(0)) yield () => notice(guess);
+        yield chunk;
+      }
+    } catch (error) {
+      failure = { error };
+    }
+  }
+  for await (const step of scanners ? new EchoReader(decoder, builder, scanners).steps(text()) : text()) {
+    located(typeof step === 'function' ? step : () => decoder.write(step));
     if (builder.length > 0) yield builder.take();
     if (signal?.aborted) return;
   }
+  if (failure) throw failure.error;
   if (signal?.aborted) return;
   located(() => decoder.end());
   understanding.encoding = transcoder.encoding ?? 'utf-8';

@@ -9,6 +9,7 @@ import type { InputSettings } from '../../readings/settings.js';
 import { type DateOrder, WrittenDates } from '../../readings/values/date-order.js';
 import { decodeFile, decodeQuietly, type InputHooks } from './decode.js';
 import type { InputFile } from './file.js';
+import { Scanners } from './scanners.js';
 import { TimeSorter } from './sort.js';
 import { partOf } from './spool.js';
 
@@ -35,6 +36,7 @@ export class Pass {
   readonly signal: AbortSignal | undefined;
   readBytes = 0;
   private readonly builder = new BatchBuilder(Number.POSITIVE_INFINITY, true);
+  private readonly scanners: Scanners;
   /** What each file that was searched has shown. */
   private readonly found = {
     dateOrder: new Map<InputFile, string | undefined>(),
@@ -48,6 +50,7 @@ export class Pass {
   ) {
     this.notice = once((message) => listener.onNotice(message));
     this.signal = listener.signal;
+    this.scanners = new Scanners(settings.threads);
   }
 
   get catalog(): ReadingBatch['catalog'] {
@@ -55,7 +58,11 @@ export class Pass {
   }
 
   async load(): Promise<void> {
-    for (const file of this.files) if (!this.signal?.aborted) await this.loadFile(file);
+    try {
+      for (const file of this.files) if (!this.signal?.aborted) await this.loadFile(file);
+    } finally {
+      this.scanners.close();
+    }
   }
 
   /** The share of the earliest readings that give their series a second value at one time; 0 if it is surely under `least`. */
@@ -105,7 +112,7 @@ export class Pass {
 
   /** Passes over the readings and problems that `report` counts from an earlier attempt. */
   private async decode(file: InputFile, conventions: Conventions, report: FileReport): Promise<void> {
-    const { settings, builder, notice, signal } = this;
+    const { settings, builder, notice, signal, scanners } = this;
     let readings = 0;
     let problems = 0;
     const onProblem = (problem: Problem) => {
@@ -116,7 +123,7 @@ export class Pass {
     const onRead = (bytes: number) => {
       this.readBytes += bytes;
     };
-    const decoding = { settings, builder, conventions, notice, onProblem, onRead, signal, isReviewed: true };
+    const decoding = { settings, builder, conventions, notice, onProblem, onRead, signal, scanners, isReviewed: true };
     for await (const batch of decodeFile(file, { ...decoding, understanding: report, isLive: false })) {
       const { length } = batch.series;
       const fresh = partOf(batch, Math.min(length, report.readings - readings), length);

@@ -52,7 +52,7 @@ export class SmallTable {
     const chunks: Buffer[] = [];
     let size = 0;
     for await (const chunk of textOf(file, { transcoder, signal: hooks.signal })) {
-      chunks.push(chunk);
+      chunks.push(Buffer.from(chunk));
       size += chunk.length;
       if (size > MOST_BYTES)
         throw new InputError(`${file.label}: it is over ${MOST_BYTES} bytes, which is too large for a table.`);

@@ -1,4 +1,5 @@
 import { constants, createReadStream, openSync, statSync } from 'node:fs';
+import { open as openFile } from 'node:fs/promises';
 import { Socket } from 'node:net';
 import { addAbortSignal, pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
@@ -34,21 +35,42 @@ function open({ path, size, content }: InputFile, onRead: TextOptions['onRead'])
   return createReadStream(path, { highWaterMark: CHUNK_BYTES });
 }
 
-async function* unzipped(chunks: AsyncGenerator<Buffer>): AsyncGenerator<Buffer> {
+/** A file's bytes in two buffers by turns: one is filled while the other is lent. Fresh ones cost more than the reading. */
+async function* lentChunks(path: string, signal?: AbortSignal): AsyncGenerator<Buffer> {
+  const file = await openFile(path);
+  const buffers = [0, 1].map(() => Buffer.allocUnsafeSlow(CHUNK_BYTES));
+  const read = (turn: number) => file.read(buffers[turn % 2]).catch((error: Error) => error);
+  try {
+    for (let turn = 0, next = read(turn); !signal?.aborted; ) {
+      const result = await next;
+      if (result instanceof Error) throw result;
+      if (result.bytesRead === 0) return;
+      next = read(++turn);
+      yield result.buffer.subarray(0, result.bytesRead);
+    }
+  } finally {
+    await file.close();
+  }
+}
+
+async function* unzipped(chunks: AsyncGenerator<Buffer>, isLent: boolean): AsyncGenerator<Buffer> {
   let head = Buffer.alloc(0);
   while (head.length < 2) {
     const next = await chunks.next();
     if (next.done) break;
     head = Buffer.concat([head, next.value]);
   }
+  const isZipped = head[0] === 0x1f && head[1] === 0x8b;
   async function* all() {
     yield head;
-    yield* chunks;
+    for await (const chunk of chunks) yield isZipped && isLent ? Buffer.from(chunk) : chunk;
   }
   // The pipeline hands its errors to the stream that it returns.
-  yield* head[0] === 0x1f && head[1] === 0x8b
-    ? pipeline(all(), createGunzip({ chunkSize: CHUNK_BYTES }), () => {})
-    : all();
+  try {
+    yield* isZipped ? pipeline(all(), createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : all();
+  } finally {
+    if (isLent) await chunks.return(undefined);
+  }
 }
 
 function refuseOtherFormats(head: Buffer, label: string): void {
@@ -63,10 +85,13 @@ export interface TextOptions {
   onRead?(bytes: number): void;
 }
 
-/** A file's text as UTF-8 with lines that end in LF or CRLF, chunk by chunk. It ends early on abort. */
+/**
+ * A file's text as UTF-8 with lines that end in LF or CRLF, chunk by chunk. A chunk holds only until the next is drawn.
+ * It ends early on abort.
+ */
 export async function* textOf(file: InputFile, { transcoder, signal, onRead }: TextOptions): AsyncGenerator<Buffer> {
   let stream: Readable | undefined;
-  async function* counted(chunks: Readable): AsyncGenerator<Buffer> {
+  async function* counted(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     for await (const chunk of chunks) {
       if (!file.content) onRead?.(chunk.length);
       yield chunk;
@@ -75,9 +100,10 @@ export async function* textOf(file: InputFile, { transcoder, signal, onRead }: T
   let isFirst = true;
   let endsLinesInCr: boolean | undefined;
   try {
-    stream = open(file, onRead);
-    if (signal) addAbortSignal(signal, stream);
-    for await (const chunk of unzipped(counted(stream))) {
+    const isLent = !file.content && (file.size ?? 0) > 4 * CHUNK_BYTES;
+    stream = isLent ? undefined : open(file, onRead);
+    if (stream && signal) addAbortSignal(signal, stream);
+    for await (const chunk of unzipped(counted(stream ?? lentChunks(file.path, signal)), isLent)) {
       if (isFirst) refuseOtherFormats(chunk, file.label);
       isFirst = false;
       const text = transcoder.write(chunk);

@@ -3,8 +3,18 @@ import { firstDataBelow, headerOf } from '../layout/header.js';
 import type { Source } from '../source.js';
 import { isNumeral } from '../values/numbers.js';
 import { CsvTable } from './csv-table.js';
-import { type Format, LF, type Report, tooLong } from './format.js';
-import { INCOMPLETE, type Row, RowSplitter, rowsOf, STRAY_QUOTE, separatorOf, unevenRow, unwrapped } from './split.js';
+import { type Format, LF, type Report, type Steady, tooLong } from './format.js';
+import {
+  INCOMPLETE,
+  type Row,
+  RowSplitter,
+  rowsOf,
+  SEPARATORS,
+  STRAY_QUOTE,
+  separatorOf,
+  unevenRow,
+  unwrapped,
+} from './split.js';
 
 /** The layout is worked out from this much of a file's head. */
 export const SAMPLE_LINES = 400;
@@ -54,13 +64,21 @@ export class CsvFormat implements Format {
         const following = this.reject(cause, table, bytes.subarray(at, end), isLast);
         if (!following) break;
         table = following;
-      }
+      } else if (this.strays.length > 0) this.reportStrays();
       this.line += splitter.lines;
       at = next;
     }
     this.table = table;
     if (isLast || this.isLive || this.straysEnd !== this.line) this.reportStrays();
     return at;
+  }
+
+  steady(): Steady | undefined {
+    const { table, splitter } = this;
+    // Between spaces, an empty cell is no cell.
+    if (!table || splitter.separatorName === 'space') return undefined;
+    const holds = () => this.table === table && this.strays.length === 0;
+    return { rows: table.rows, cells: splitter.cells, separator: SEPARATORS[splitter.separatorName], holds };
   }
 
   /** Deals with the row at the front of `rest`. Returns the table of the rows below it; undefined to wait for them. */
@@ -99,7 +117,7 @@ export class CsvFormat implements Format {
     return new CsvTable(rows, { header: titles.length, firstData }, this.source);
   }
 
-  private reportStrays(): void {
+  reportStrays(): void {
     const { line } = this;
     for (const stray of this.strays.splice(0)) {
       this.line = stray.line;

@@ -1,4 +1,18 @@
+import type { Cells } from '../cells.js';
+import type { RowDecoder } from '../rows.js';
+
 export const LF = 0x0a;
+
+/** Rows of one layout that a format is reading in place, one a line. */
+export interface Steady {
+  readonly rows: RowDecoder;
+  /** Of the last such row. */
+  readonly cells: Cells;
+  /** Undefined in JSON. */
+  readonly separator?: number;
+  /** Whether the next such row would go to `rows`, and have no other effect. */
+  holds(): boolean;
+}
 
 /** Decodes the records of one format from a buffer. */
 export interface Format {
@@ -8,6 +22,9 @@ export interface Format {
   readonly terminator: number;
   /** Decodes the whole records at the front of `bytes`, and returns where the rest begins. Last bytes end in LF. */
   consume(bytes: Buffer, isLast: boolean): number;
+  /** Reports the rows that wait to be told from titles. */
+  reportStrays?(): void;
+  steady?(): Steady | undefined;
 }
 
 /** Takes the cause of what was unusable in the current line. */

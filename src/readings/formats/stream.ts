@@ -2,7 +2,7 @@ import { InputError } from '../../errors.js';
 import { JsonDocumentFormat, JsonLinesFormat } from '../json/formats.js';
 import type { Source } from '../source.js';
 import { CsvFormat, SAMPLE_BYTES, SAMPLE_LINES } from './csv.js';
-import { type Format, LF, type Report, tooLong } from './format.js';
+import { type Format, LF, type Report, type Steady, tooLong } from './format.js';
 import { InfluxFormat, parseLineProtocol } from './influx.js';
 
 function formatOf(head: string, source: Source, report: Report, isLive: boolean): Format {
@@ -53,12 +53,32 @@ export class StreamDecoder {
     return this.format?.line ?? 1;
   }
 
+  /** Whether some of what was written waits for more. */
+  get hasRest(): boolean {
+    return this.pendingBytes > 0 || this.isSkippingLine;
+  }
+
+  steady(): Steady | undefined {
+    return this.format?.steady?.();
+  }
+
+  /** Counts lines whose readings were made elsewhere. */
+  passOver(lines: number): void {
+    if (this.format) this.format.line += lines;
+  }
+
+  /** The caller may change `chunk` afterwards. */
   write(chunk: Buffer): void {
     const rest = this.isSkippingLine ? this.skipLine(chunk) : chunk;
     this.pending.push(rest);
     this.pendingBytes += rest.length;
     if (!this.format || rest.includes(this.format.terminator)) this.consume(false);
-    if (this.format && this.pendingBytes > this.source.settings.maxLineBytes) this.refuseLine(this.format);
+    else this.pending[this.pending.length - 1] = Buffer.from(rest);
+    const excess = this.pendingBytes - this.source.settings.maxLineBytes;
+    if (!this.format || excess <= 0) return;
+    // Whole lines that wait, as below an open quote, are judged one by one when their turn comes.
+    const areWhole = this.format.terminator === LF && this.pending[0].includes(LF);
+    if (!areWhole || excess > SAMPLE_BYTES) this.refuseLine(this.format);
   }
 
   end(): void {
@@ -88,6 +108,7 @@ export class StreamDecoder {
     const cause = tooLong(this.source.settings.maxLineBytes);
     // Without lines there is no place to take up the input again.
     if (format.terminator !== LF) throw new InputError(cause);
+    format.reportStrays?.();
     this.report(cause);
     this.pending = [];
     this.pendingBytes = 0;

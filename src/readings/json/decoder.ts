@@ -1,7 +1,7 @@
 import { InputError, messageOf } from '../../errors.js';
 import { printable } from '../../terminal-text.js';
 import { Ambiguity } from '../ambiguity.js';
-import { type Report, tooLong } from '../formats/format.js';
+import { type Report, type Steady, tooLong } from '../formats/format.js';
 import { type Fields, RecordDecoder } from '../formats/records.js';
 import type { Source } from '../source.js';
 import { isObject } from './branch.js';
@@ -81,6 +81,11 @@ export class JsonDecoder {
       return end;
     }
     return -1;
+  }
+
+  steady(): Steady | undefined {
+    const { matched, templates } = this;
+    return matched && { rows: matched.rows, cells: matched.cells, holds: () => templates.includes(matched) };
   }
 
   decodeMatched(): void {

@@ -1,4 +1,4 @@
-import { type Format, LF, type Report } from '../formats/format.js';
+import { type Format, LF, type Report, type Steady } from '../formats/format.js';
 import type { Source } from '../source.js';
 import { JsonDecoder, LONGEST_PREVIEW, tooDeep } from './decoder.js';
 import { extentOf } from './extent.js';
@@ -35,6 +35,10 @@ export class JsonLinesFormat implements Format {
       at = after;
     }
     return end;
+  }
+
+  steady(): Steady | undefined {
+    return this.json.steady();
   }
 }
 

@@ -3,6 +3,7 @@ import { MAX_VALUE } from '../batch.js';
 import { withoutFullWidth } from '../names.js';
 import { quote } from '../quote.js';
 import { mayBeCode } from './codes.js';
+import { EXACT_DIGITS, longDecimalAt, POWERS } from './decimal.js';
 import { isUnit } from './units.js';
 
 const MISSING =
@@ -15,7 +16,6 @@ const GROUPED = /^[+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\
 /** A number with a limit's sign before it, or a unit after it. */
 const REMARKED = /^([<>≤≥]=?)?\s?([+-]?[.,]?\d(?:[\d.,'’]|\s(?=\d)|e[+-]?(?=\d))*)\s?([^\d\s].{0,11})?$/;
 const TRUTHS = new Map(Object.entries({ true: 1, false: 0, on: 1, off: 0, open: 1, closed: 0 }));
-const POWERS = Array.from({ length: 16 }, (_, exponent) => Number(`1e${exponent}`));
 const [COMMA, MINUS, POINT, ZERO] = Buffer.from(',-.0');
 
 /** A numeral in ASCII, with its minus in front, and without the apostrophe that guards it in a spreadsheet. */
@@ -66,7 +66,7 @@ export class NumberReader {
   /** Words that follow the numbers of the sample, and are taken as units. */
   private readonly ownUnits = new Set<string>();
   private readonly words: ReadonlySet<string>;
-  private readonly sentinels: readonly number[];
+  readonly sentinels: readonly number[];
   /** Values outside this range need no comparison with the sentinels. */
   private readonly lowest: number;
   private readonly highest: number;
@@ -74,7 +74,7 @@ export class NumberReader {
 
   constructor(
     private readonly options: NumberOptions,
-    private readonly conventions: Conventions,
+    readonly conventions: Conventions,
     private readonly notice: (message: string) => void,
   ) {
     this.words = new Set(options.missing?.map((word) => word.toLowerCase()));
@@ -132,12 +132,10 @@ export class NumberReader {
       } else if (wholeDigits < 0 && this.isDecimalMark(bytes[at])) wholeDigits = digits;
       else return Number.NaN;
     }
-    if (digits === 0 || digits > 29) return Number.NaN;
-    // Up to 15 digits, mantissa and power are exact, so their quotient is the correctly rounded number.
-    const value =
-      digits > 15
-        ? Number(bytes.toString('latin1', start, end))
-        : (isNegative ? -mantissa : mantissa) / POWERS[wholeDigits < 0 ? 0 : digits - wholeDigits];
+    if (digits === 0) return Number.NaN;
+    const decimals = wholeDigits < 0 ? 0 : digits - wholeDigits;
+    const size = digits > EXACT_DIGITS ? longDecimalAt(bytes, start, end, decimals) : mantissa / POWERS[decimals];
+    const value = isNegative ? -size : size;
     return this.isSentinel(value) ? Number.NaN : value;
   }
 
