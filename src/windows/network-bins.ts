@@ -42,15 +42,17 @@ export interface Channel {
   readonly unit?: string;
   roster?: Roster;
   slot: number;
-  /** On the roster. */
-  stationNumber?: number;
   subject?: Subject;
   conversion?: Conversion;
   tap?: Tap;
 }
 
-/** By series of a catalog. */
-export type Channels = readonly (Channel | undefined)[];
+/** By series of a catalog. Series may share a channel, but each has its own slot and its station's number on the roster. */
+export interface Channels {
+  readonly channels: readonly (Channel | undefined)[];
+  readonly slots: Int32Array;
+  readonly stationNumbers: Int32Array;
+}
 
 /** Readings of one series in one bin that were summed elsewhere. */
 export interface Summed {
@@ -133,7 +135,6 @@ export class NetworkBins {
     if (broken) return broken;
     channel.roster = roster;
     channel.slot = roster.slotOf(station, variable);
-    channel.stationNumber = roster.numberOf(station);
     channel.conversion = factor === 1 && offset === 0 ? undefined : conversion;
     channel.subject = this.treater.subjectOf(variable, this.#closedIndex);
     channel.tap = channel.subject.doubts?.tapOf(station);
@@ -153,7 +154,8 @@ export class NetworkBins {
    * As `add`, for readings from `first` on that are neither late nor after `untilMs`, of admitted channels and not of the
    * station `except`. Returns the first that is not so.
    */
-  addRun(channels: Channels, batch: ReadingBatch, first: number, untilMs: number, except: string | undefined): number {
+  addRun(all: Channels, batch: ReadingBatch, first: number, untilMs: number, except: string | undefined): number {
+    const { channels, slots, stationNumbers } = all;
     const { series, timesMs, values } = batch;
     const { roster } = this.open;
     if (channels[series[first]]?.roster !== roster) return first;
@@ -163,8 +165,8 @@ export class NetworkBins {
     let i = first;
     for (; i < series.length; i++) {
       const channel = channels[series[i]];
-      if (channel === undefined || channel.roster !== roster || channel.stationNumber === excepted) break;
-      const { slot } = channel;
+      if (channel === undefined || channel.roster !== roster || stationNumbers[series[i]] === excepted) break;
+      const slot = slots[series[i]];
       if (timesMs[i] === lastMs && slot < sums.length && !channel.conversion && !channel.subject?.course) {
         channel.tap?.add(lastMs, values[i]);
         addExactly(sums, errors, slot, values[i]);
@@ -172,6 +174,7 @@ export class NetworkBins {
       } else {
         lastMs = timesMs[i];
         if (!(lastMs <= untilMs && lastMs >= this.#lateBeforeMs)) break;
+        channel.slot = slot;
         this.add(channel, lastMs, values[i]);
         ({ sums, errors, counts } = this.open.recent);
       }

@@ -2,6 +2,7 @@ import type { ReadingBatch, Series } from '../readings/batch.js';
 import { type ClockState, EventClock } from './event-clock.js';
 import { type BinsState, type Channel, type Channels, type Closed, NetworkBins } from './network-bins.js';
 import { type HeldReading, Quarantine } from './quarantine.js';
+import type { Roster } from './roster.js';
 import type { Limits } from './settings.js';
 import { floorTo, reachMs, type WindowSpec } from './spec.js';
 import type { OnNotice, Subject } from './treatments/treater.js';
@@ -44,6 +45,10 @@ export class NetworkWindows {
   /** Bins before this are closed. It trails the clock by the grace. */
   get watermarkMs(): number {
     return this.#bins.watermarkMs;
+  }
+
+  get roster(): Roster {
+    return this.#bins.open.roster;
   }
 
   get subjects(): ReadonlyMap<string, Subject> {

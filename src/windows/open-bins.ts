@@ -57,6 +57,8 @@ export class OpenBins {
   /** Most readings fall into the same bin as the one before, which spares a look-up. */
   #recentIndex = Number.NaN;
   #recent: Sums = emptySums(0);
+  /** The memory of the last bin to close. A large network that took new memory for each would keep the collector busy. */
+  #spare: Sums | undefined;
 
   constructor(state?: OpenBinsState) {
     this.roster = new Roster(state?.series);
@@ -116,6 +118,7 @@ export class OpenBins {
     while (this.#lastBins.length < this.roster.size) this.#lastBins.push(-Infinity);
     for (let slot = 0; slot < counts.length; slot++)
       if (counts[slot] > 0 && index > this.#lastBins[slot]) this.#lastBins[slot] = index;
+    this.#spare = this.#bins.get(index);
     this.#bins.delete(index);
     this.#recentIndex = Number.NaN;
     return closed;
@@ -144,10 +147,17 @@ export class OpenBins {
     this.#recentIndex = Number.NaN;
   }
 
+  #emptyBin(): Sums {
+    const spare = this.#spare;
+    this.#spare = undefined;
+    if (spare?.sums.length !== this.roster.size) return emptySums(this.roster.size);
+    return { sums: spare.sums.fill(0), errors: spare.errors.fill(0), counts: spare.counts.fill(0) };
+  }
+
   #turnTo(index: number, slot: number): void {
     let bin = this.#bins.get(index);
     if (!bin || slot >= bin.sums.length) {
-      const larger = emptySums(this.roster.size * (bin ? 2 : 1));
+      const larger = bin ? emptySums(2 * this.roster.size) : this.#emptyBin();
       larger.sums.set(bin?.sums ?? []);
       larger.errors.set(bin?.errors ?? []);
       larger.counts.set(bin?.counts ?? []);
@@ -169,15 +179,19 @@ function emptySums(slots: number): Sums {
 
 function meansOf({ sums, errors, counts }: Sums, slotOf: Int32Array, keepsCounts: boolean): BinRow {
   const row = { Y: new Float32Array(slotOf.length), O: new Uint8Array(slotOf.length) };
-  let hasSeveral = false;
+  const { Y, O } = row;
+  let allCounts = 0;
   for (let j = 0; j < slotOf.length; j++) {
     const slot = slotOf[j];
-    if (slot < 0 || slot >= counts.length || counts[slot] === 0) continue;
-    row.Y[j] = (sums[slot] + errors[slot]) / counts[slot];
-    row.O[j] = 1;
-    if (counts[slot] > 1) hasSeveral = true;
+    if (slot < 0 || slot >= counts.length) continue;
+    // No branch, since gaps come at random. Without readings the sum is 0.
+    const count = counts[slot];
+    const isHeard = (count | (0 - count)) >>> 31;
+    Y[j] = (sums[slot] + errors[slot]) / (count + 1 - isHeard);
+    O[j] = isHeard;
+    allCounts |= count;
   }
-  if (!hasSeveral || !keepsCounts) return row;
+  if (allCounts >>> 1 === 0 || !keepsCounts) return row;
   const N = new Uint16Array(slotOf.length);
   for (let j = 0; j < slotOf.length; j++) if (row.O[j]) N[j] = Math.min(MOST_COUNTED, counts[slotOf[j]]);
   return { ...row, N };

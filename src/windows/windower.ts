@@ -1,23 +1,14 @@
 import type { ReadingBatch, Series } from '../readings/batch.js';
-import type { Channel, Closed } from './network-bins.js';
+import type { Closed } from './network-bins.js';
 import { type NetworkState, NetworkWindows, type WindowOptions } from './network-windows.js';
+import { type Network, type Route, Routes, routeTo } from './routes.js';
 import type { Treatment } from './treatments/treatment.js';
-
-interface Network {
-  readonly windows: NetworkWindows;
-  /** Time spent waiting for input since this network was last heard. */
-  silentMs: number;
-}
-
-interface Route extends Channel {
-  readonly network: Network;
-}
 
 /** Takes readings of any number of networks to closed bins and frames, however they are cut into batches. */
 export class Windower {
   readonly #options: WindowOptions;
   readonly #networks = new Map<string, Network>();
-  readonly #routes = new WeakMap<readonly Series[], (Route | undefined)[]>();
+  readonly #routes = new WeakMap<readonly Series[], Routes>();
 
   constructor(options: WindowOptions, state: ReadonlyMap<string, NetworkState> = new Map()) {
     this.#options = options;
@@ -45,11 +36,11 @@ export class Windower {
 
   /** What this batch closes. Readings are taken as that is drawn. */
   *push(batch: ReadingBatch): Generator<Closed> {
-    const routes = this.#routes.get(batch.catalog) ?? [];
+    const routes = this.#routes.get(batch.catalog) ?? new Routes();
     this.#routes.set(batch.catalog, routes);
-    while (routes.length < batch.catalog.length) routes.push(undefined);
+    routes.makeRoom(batch.catalog.length);
     for (let i = this.#addFrom(0, batch, routes); i < batch.series.length; i = this.#addFrom(i + 1, batch, routes)) {
-      yield* routes[batch.series[i]]?.network.windows.advance() ?? [];
+      yield* routes.channels[batch.series[i]]?.network.windows.advance() ?? [];
     }
   }
 
@@ -69,40 +60,28 @@ export class Windower {
   }
 
   /** The hot loop, kept out of the generator. Returns the first reading that moves a watermark, or the batch's length. */
-  #addFrom(first: number, batch: ReadingBatch, routes: (Route | undefined)[]): number {
+  #addFrom(first: number, batch: ReadingBatch, routes: Routes): number {
     const { catalog, series, timesMs, values } = batch;
     for (let i = first; i < series.length; i++) {
-      const route = routes[series[i]] ?? this.#route(catalog[series[i]]);
+      const route = routes.of(series[i], catalog[series[i]]) ?? this.#route(catalog[series[i]]);
       if (!route) {
         this.#options.onDrop({ reason: 'maxNetworks', ...catalog[series[i]], timeMs: timesMs[i], value: values[i] });
         continue;
       }
-      routes[series[i]] = route;
       route.network.silentMs = 0;
-      if (route.network.windows.add(route, timesMs[i], values[i])) return i;
+      const isDue = route.network.windows.add(route, timesMs[i], values[i]);
+      if (!route.isShared) routes.keep(series[i], route);
+      if (isDue) return i;
       i = route.network.windows.addRun(routes, batch, i + 1) - 1;
     }
     return series.length;
   }
 
-  #route({ network: name, station, variable, unit }: Series): Route | undefined {
+  #route(series: Series): Route | undefined {
+    const { network: name } = series;
     const hasRoom = this.#networks.size < this.#options.limits.maxNetworks;
     const network = this.#networks.get(name) ?? (hasRoom ? this.#open(name) : undefined);
-    const unset = undefined;
-    return (
-      network && {
-        network,
-        station,
-        variable,
-        unit,
-        roster: unset,
-        slot: -1,
-        stationNumber: -1,
-        subject: unset,
-        conversion: unset,
-        tap: unset,
-      }
-    );
+    return network && routeTo(network, series);
   }
 
   #open(name: string, state?: NetworkState): Network {
