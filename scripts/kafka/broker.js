@@ -1,4 +1,4 @@
-// One Apache Kafka broker in KRaft mode, on loopback, from the jars on Maven Central.
+// Apache Kafka brokers in KRaft mode, on loopback, from the jars on Maven Central.
 import { execFile, spawn, spawnSync } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
@@ -19,7 +19,6 @@ const run = promisify(execFile);
 /** One node, so nothing is replicated, and few threads and internal partitions, so that it starts quickly. */
 const SINGLE_NODE = {
   'process.roles': 'broker,controller',
-  'node.id': 1,
   'controller.listener.names': 'CONTROLLER',
   'inter.broker.listener.name': 'PLAINTEXT',
   'offsets.topic.replication.factor': 1,
@@ -64,14 +63,15 @@ async function jars() {
   return folder;
 }
 
-async function configuration(folder, ports, protocols, properties) {
-  const controller = `${HOST}:${await freePort()}`;
+function configuration(folder, ports, { controllers, index }, properties) {
+  const protocols = Object.keys(ports);
   const listeners = Object.entries(ports).map(([protocol, port]) => `${protocol}://${HOST}:${port}`);
   const all = {
     ...SINGLE_NODE,
     'log.dirs': join(folder, 'data').replaceAll('\\', '/'),
-    'controller.quorum.voters': `1@${controller}`,
-    listeners: [...listeners, `CONTROLLER://${controller}`],
+    'node.id': index + 1,
+    'controller.quorum.voters': controllers.map((address, at) => `${at + 1}@${address}`),
+    listeners: [...listeners, `CONTROLLER://${controllers[index]}`],
     'advertised.listeners': listeners,
     'listener.security.protocol.map': [...protocols.map((name) => `${name}:${name}`), 'CONTROLLER:PLAINTEXT'],
     ...properties,
@@ -99,18 +99,51 @@ function launch(javaArguments, logFile) {
   });
 }
 
+/** What the nodes of one cluster must agree on. */
+async function newQuorum(size) {
+  const controllers = [];
+  while (controllers.length < size) controllers.push(`${HOST}:${await freePort()}`);
+  return { id: randomBytes(16).toString('base64url'), controllers };
+}
+
+/** Three brokers that keep every partition thrice, and go on while one is down. */
+export async function startCluster() {
+  const quorum = await newQuorum(3);
+  const properties = {
+    'default.replication.factor': 3,
+    'min.insync.replicas': 2,
+    'offsets.topic.replication.factor': 3,
+    'offsets.topic.num.partitions': 3,
+    'transaction.state.log.replication.factor': 3,
+    'transaction.state.log.min.isr': 2,
+    'transaction.state.log.num.partitions': 3,
+    // Kafka's defaults, and no idle writes, since all three share one machine.
+    'broker.heartbeat.interval.ms': 2000,
+    'broker.session.timeout.ms': 9000,
+    'metadata.max.idle.interval.ms': 0,
+  };
+  await jars();
+  const nodes = await Promise.all([0, 1, 2].map((index) => startBroker({ properties, node: { ...quorum, index } })));
+  return {
+    nodes,
+    address: nodes.map(({ address }) => address).join(),
+    remove: () => Promise.all(nodes.map((node) => node.remove())),
+  };
+}
+
 /**
  * Starts a broker with an empty log in a temporary folder.
  * `protocols` adds a listener for each of SSL, SASL_SSL or SASL_PLAINTEXT; `scram` holds users as `--add-scram` takes them.
  */
-export async function startBroker({ port, protocols = [], properties = {}, scram = [] } = {}) {
+export async function startBroker({ port, protocols = [], properties = {}, scram = [], node } = {}) {
+  node ??= { ...(await newQuorum(1)), index: 0 };
   const java = [...SMALL_JVM, '-cp', join(await jars(), '*')];
   const folder = fs.mkdtempSync(join(tmpdir(), 'curvestream-kafka-'));
   const ports = { PLAINTEXT: port ?? (await freePort()) };
   for (const protocol of protocols) ports[protocol] = await freePort();
   const file = join(folder, 'server.properties');
-  fs.writeFileSync(file, await configuration(folder, ports, Object.keys(ports), properties));
-  const format = ['format', `--cluster-id=${randomBytes(16).toString('base64url')}`, `--config=${file}`];
+  fs.writeFileSync(file, configuration(folder, ports, node, properties));
+  const format = ['format', `--cluster-id=${node.id}`, `--config=${file}`];
   await run('java', [...java, 'kafka.tools.StorageTool', ...format, ...scram.map((user) => `--add-scram=${user}`)]);
 
   let child;

@@ -1,42 +1,58 @@
-// Run by `npm run test:faults`. FAULT_SEED chooses other moments.
+// Run by `npm run test:faults`. FAULT_SEED chooses other moments, and FAULT_KILLS their number.
+import { spawn } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { startBroker } from '../../scripts/kafka/broker.js';
+import { startCluster } from '../../scripts/kafka/broker.js';
 import { describeWithData } from '../support/shared-data.js';
 import { disturbable } from './disturbance.js';
 import { expectBeijingAsFromFiles } from './messages.suite.js';
 import { openSite, waitFor } from './site.js';
 import { simulate, WINDOWS } from './streams.js';
 
-const KILLS = 24;
+const KILLS = Number(process.env.FAULT_KILLS ?? 200);
+/** Enough days for the simulated faults, however few the kills. */
+const LEAST_SLICES = 108;
 const seed = Number(process.env.FAULT_SEED ?? 1);
 
 let broker;
 beforeAll(async () => {
-  broker = await startBroker();
+  broker = await startCluster();
+  // It keeps a core busy, and ends by itself if this process is killed.
+  const busy = spawn(process.execPath, [
+    '--eval',
+    `while (process.ppid === ${process.pid}) for (let i = 0; i < 1e8; i++);`,
+  ]);
+  return () => busy.kill();
 });
 afterAll(() => broker?.remove());
 
-it(`publishes each window once through ${KILLS} kills, two freezes and a killed broker, seed ${seed}`, async () => {
-  const pipeline = await disturbable(broker, KILLS + 11, seed);
+it(`publishes each record once through ${KILLS} kills, two freezes and killed brokers, seed ${seed}`, async () => {
+  const pipeline = await disturbable(broker, LEAST_SLICES + KILLS, seed, 3);
+  expect(await pipeline.replication()).toEqual(new Set([3]));
   let kills = 0;
-  const kill = async (rounds) => {
-    for (let round = 0; round < rounds; round++) kills += await pipeline.kill();
+  const killUpTo = async (share) => {
+    while (kills < share * KILLS) kills += await pipeline.kill();
+    console.log(`${kills} processes killed.`);
   };
-  await kill(KILLS / 3);
-  await pipeline.resize(3);
-  await kill(KILLS / 3);
+  await killUpTo(0.05);
   await pipeline.resize(2);
   await pipeline.freeze();
-  await pipeline.restartBroker();
-  await kill(KILLS / 3);
-  await pipeline.freeze();
-  const { published, aborted } = await pipeline.verify();
-  expect(aborted).toBeGreaterThan(0);
-  console.log(
-    `${kills} processes killed; ${published} assignments published once, ${aborted} more written and aborted.`,
+  await pipeline.resize(3);
+  await killUpTo(0.3);
+  await pipeline.withoutBrokers([broker.nodes[seed % 3]], () => killUpTo(0.4));
+  await killUpTo(0.6);
+  await pipeline.withoutBrokers(broker.nodes, (instances) =>
+    Promise.all(instances.map((instance) => instance.until('stderr', /is unreachable/))),
   );
-});
+  await killUpTo(0.95);
+  await pipeline.resize(2);
+  await killUpTo(1);
+  await pipeline.freeze();
+  const { published, aborted } = await pipeline.verify(LEAST_SLICES);
+  console.log({ published, aborted });
+  expect(aborted.assignments).toBeGreaterThan(0);
+  expect(published.incidents).toBeGreaterThan(0);
+}, 7_200_000);
 
 describeWithData('on real data', () => {
   it('gives the records of the files for all six variables of Beijing 2016', async () => {

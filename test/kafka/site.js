@@ -50,7 +50,7 @@ export async function openSite(broker, { partitions = 6, config = {} } = {}) {
   const group = `site${++sites}`;
   const topic = `${group}.readings`;
   const kafka = new Kafka({
-    brokers: [broker.address],
+    brokers: broker.address.split(','),
     logLevel: logLevel.NOTHING,
     connectionTimeout: 10_000,
     retry: { retries: 30, initialRetryTime: 50, maxRetryTime: 1000 },
@@ -88,10 +88,10 @@ export async function openSite(broker, { partitions = 6, config = {} } = {}) {
     embed: (args, model) => embed([...flags, '--kafka-group', group, ...HURRIED, ...args], model),
 
     /** Follows topics of the group with a plain kafkajs consumer. The lists that it returns grow as messages come. */
-    async watch(names, { readUncommitted = false, parse = JSON.parse } = {}) {
+    async watch(names, { readUncommitted = false, parse = JSON.parse, pollMs = 100 } = {}) {
       const topics = names.map((name) => `${group}.${name}`);
       await waitFor(async () => expect(await admin.listTopics()).toEqual(expect.arrayContaining(topics)));
-      const options = { groupId: `${group}-watch${++watchers}`, maxWaitTimeInMs: 100, readUncommitted };
+      const options = { groupId: `${group}-watch${++watchers}`, maxWaitTimeInMs: pollMs, readUncommitted };
       const consumer = await connected(kafka.consumer({ ...options, retry: { retries: 30 } }));
       const lists = names.map(() => []);
       const lastOffsets = new Map();

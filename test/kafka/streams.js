@@ -7,6 +7,7 @@ export const HOUR_MS = 3_600_000;
 export const WINDOWS = ['--clusters', '3', '--window', '1d', '--hop', '6h', '--bin', '1h', '--grace', '1h'];
 export const WINDOW_OPTIONS = { window: '1d', hop: '6h', bin: '1h', grace: '1h' };
 export const OUTPUTS = ['assignments', 'changes', 'windows'];
+export const WITH_INCIDENTS = [...OUTPUTS, 'incidents'];
 
 /** Per step of `stepMs`, the readings of a simulated network. */
 export function simulate(steps, scenario) {
@@ -14,15 +15,15 @@ export function simulate(steps, scenario) {
   return [...network.batches(steps)].map(readingsOf);
 }
 
-/** The assignments, changes and window records of a run on files. */
-export async function fileRecords(args) {
+/** The records of a run on files that go to some topics. */
+export async function fileRecords(args, topics = OUTPUTS) {
   const { code, stderr, records } = await runCli(['run', ...args]);
   expect(code, stderr).toBe(0);
-  return records.filter(({ type }) => ['assignment', 'change', 'window'].includes(type));
+  return records.filter(({ type }) => topics.includes(`${type}s`));
 }
 
 export const ndjson = (readings) => readings.map((reading) => `${JSON.stringify(reading)}\n`).join('');
 
-export function recordsFromFile(readings, args = WINDOWS) {
-  return fileRecords([scratch({ 'readings.ndjson': ndjson(readings) })('readings.ndjson'), ...args]);
+export function recordsFromFile(readings, args = WINDOWS, topics = OUTPUTS) {
+  return fileRecords([scratch({ 'readings.ndjson': ndjson(readings) })('readings.ndjson'), ...args], topics);
 }

@@ -1,6 +1,8 @@
 // Preloaded into an instance under test. A line of JSON on standard input arms it: the process then sends itself
 // `signal` at the first end of a transaction after a produce request that holds `marker`. A signal from outside would
 // hardly ever fall into those few milliseconds.
+import { once } from 'node:events';
+import { createRequire } from 'node:module';
 import { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import { isMainThread } from 'node:worker_threads';
@@ -10,10 +12,15 @@ const [PRODUCE, END_TRANSACTION] = [0, 26];
 
 let trap;
 if (isMainThread) {
-  createInterface(process.stdin).on('line', (line) => {
+  const lines = createInterface(process.stdin);
+  const turn = once(lines, 'line');
+  lines.on('line', (line) => {
     trap = JSON.parse(line);
-    process.stderr.write(`Armed ${trap.id}.\n`);
+    if (trap) process.stderr.write(`Armed ${trap.id}.\n`);
   });
+  // The command starts with the first line, so that a process can load its libraries ahead of its turn.
+  for (const name of ['kafkajs', '@tensorflow/tfjs-core']) createRequire(import.meta.url)(name);
+  await turn;
   process.stdin.unref();
 }
 

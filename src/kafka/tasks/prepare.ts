@@ -19,7 +19,8 @@ export async function prepare(link: Link, topics: Topics, settings: KafkaSetting
   await prepareTopics(link, topics, settings.kafkaPartitions, log);
   if (settings.kafkaFrom === 'latest') await startNewGroupAtEnd(link, topics, settings.kafkaGroup);
   // Some topics are first written days later. It is only a warning, since not every service reports rights truly.
-  const lacking = await lackingRights(link, pipelineNeeds(topics, settings.kafkaGroup));
+  // Nor is it worth a second try: the broker that is asked may be one that is down.
+  const lacking = await lackingRights(link, pipelineNeeds(topics, settings.kafkaGroup)).catch(() => []);
   // A topic that was just created may still be unknown to this broker.
   const lasting = lacking.filter((right) => !right.startsWith('Create'));
   if (lasting.length > 0) log.warn(describeLack(lasting));
