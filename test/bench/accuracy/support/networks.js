@@ -12,7 +12,7 @@ export const TYPED_NETWORKS = ['eia930', 'melbourne', 'solar', 'madrid', 'nzgen'
 /** Windows that are left to warm up. */
 const UNSCORED = 7;
 
-const YEARS = { beijing2016: '2016.' };
+const YEARS = { beijing2017: '2017.', beijing2016: '2016.' };
 
 export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
