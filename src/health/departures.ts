@@ -47,12 +47,14 @@ export class Departures {
       if (finding.test && (step - finding.opened) % REVIEW_EVERY === 0) review(this.#court, finding, model);
     }
     // While the whole network is astray, a station stands out only by going much further than that.
-    const standsOut = (j: number) => running[j * RUNNING + BURST] * model.error[j] > 2 * Math.abs(deviation);
+    const standsOut = (j: number, residual: number) =>
+      !open.has(NETWORK) || Math.abs(residual) * model.error[j] > 2 * Math.abs(deviation);
     if (model.isRare) return;
-    if (suspects.length > 0) this.#judgeAll(step, open.has(NETWORK) ? suspects.filter(standsOut) : suspects, model);
-    if (open.has(NETWORK)) return;
+    const outstanding = suspects.filter((j) => standsOut(j, running[j * RUNNING + BURST]));
+    if (outstanding.length > 0) this.#judgeAll(step, outstanding, model);
     for (const j of wild)
-      if (!open.has(j)) this.wild.set(j, [...(this.wild.get(j) ?? []).slice(1 - SPIKES.kept), step]);
+      if (!open.has(j) && standsOut(j, residuals[j]))
+        this.wild.set(j, [...(this.wild.get(j) ?? []).slice(1 - SPIKES.kept), step]);
     for (const [j, steps] of this.wild)
       if (steps.at(-1) === step - 1 && !open.has(j)) this.#judgeSpikes(step, j, model);
   }

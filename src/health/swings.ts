@@ -61,13 +61,13 @@ export class Swings {
     if (Number.isNaN(deviation) || (open && !open.size)) return;
     if (step % SAMPLE_EVERY === 0 && !open && !this.isStraying(step)) scores.sample(0);
     const ofWeek = open || !this.#isSeasoned ? 0 : scores.score(0, WEEK_MEAN) / WEEK_ROOM;
-    const room = scores.state.running[DAY_MEAN] < 0 ? FALL_ROOM : 1;
-    const score = Math.max(scores.score(0, BURST), scores.score(0, DAY_MEAN) / room, ofWeek);
+    const score = Math.max(scores.score(0, BURST), scores.score(0, DAY_MEAN), ofWeek);
     if (score < 1 / 4 || !scores.isCalibrated(0)) this.#nearAt = step;
     if (score > 1 / 2) this.#farAt = step;
 
     if (!open) {
-      if (score <= 1 || !scores.isCalibrated(0) || model.isRare) return;
+      const hasFallen = scores.state.running[DAY_MEAN] < 0 && scores.score(0, DAY_MEAN) > FALL_ROOM;
+      if ((score <= 1 && !hasFallen) || !scores.isCalibrated(0) || model.isRare) return;
       const since = Math.min(this.#nearAt, step - 1);
       this.#findings.report(NETWORK, { kind: 'network', since, size: this.#factor(since, step, model) });
     } else if (step - this.#farAt >= DAY) {

@@ -105,6 +105,11 @@ it('takes a fall that is spread over ten days for one event of the network', asy
   expect(await incidentsOf(binsOf(33, falling))).toMatchObject([{ kind: 'network' }]);
 });
 
+it('finds an absurd reading while the whole network is astray', async () => {
+  const read = (j, hour) => (j === 3 && hour === ONSET + 60 ? 1e5 : (hour < ONSET ? 1 : 0.1) * soundReading(j, hour));
+  expect(await incidentsOf(binsOf(18, read))).toMatchObject([{ kind: 'network' }, { station: 's3', kind: 'spikes' }]);
+});
+
 it('passes over one wild reading, unless it is absurd', async () => {
   const once = (value) =>
     incidentsOf(
