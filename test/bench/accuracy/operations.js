@@ -101,8 +101,8 @@ async function printBeijing(frames, seeds) {
   );
   const rows = [];
   for (const method of METHODS) {
-    // A year takes aimfc a minute.
-    const runs = method === 'aimfc' ? Math.ceil(seeds / 10) : seeds;
+    // A year takes aimfc a minute, and the others a quarter of that.
+    const runs = Math.ceil(seeds / (method === 'aimfc' ? 20 : 5));
     const { moved, ari } = await meanOverSeeds(runs, async (seed) => {
       const clusterings = await clusterStream(frames, { method, clusters: 3, seed });
       const typesOf = ({ frame }) => frame.stations.map((station) => typeOf.get(station));
