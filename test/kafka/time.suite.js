@@ -62,10 +62,11 @@ export function time(shared) {
         .flat()
         .filter((reading) => !late.includes(reading));
     const isDue = ({ windowEnd }) => windowEnd <= '2024-03-06T06:00:00Z';
-    const expected = (await recordsFromFile(hours.flat(), flags)).filter(isDue);
+    // The health stage sees that station fall silent meanwhile, which the punctual file cannot show.
+    const expected = (await recordsFromFile(hours.flat(), [...flags, '--no-health'])).filter(isDue);
 
     await site.send(punctual(0, 36).map(messageOf));
-    const start = () => site.embed([...flags, '--kafka-partitions', '1', '--idle', '0']);
+    const start = () => site.embed([...flags, '--kafka-partitions', '1', '--idle', '0'], { incidents: undefined });
     const first = await start();
     const [letters, ...outputs] = await site.watch(['dead-letters', ...OUTPUTS]);
     await waitFor(() => expect(outputs.at(-1)).toHaveLength(2));
