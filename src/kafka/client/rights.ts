@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../errors.js';
 import type { Access } from './access.js';
 import { KafkaRefusal } from './failures.js';
@@ -47,6 +48,15 @@ export async function lackingRights(link: Link, { topics }: Needs): Promise<stri
   });
 }
 
+/** A topic that was just created is unknown to a broker for a moment, and would be blamed in place of the real lack. */
+async function settledLack(link: Link, needs: Needs): Promise<string[]> {
+  for (let waitMs = 250; ; waitMs *= 2) {
+    const lacking = await lackingRights(link, needs);
+    if (waitMs > 2000 || !lacking.some((right) => right.startsWith('Create'))) return lacking;
+    await sleep(waitMs);
+  }
+}
+
 export const describeLack = (rights: readonly string[]) =>
   `Kafka: this user lacks ${rights.join('; ')}. docs/kafka.md lists all rights.`;
 
@@ -60,7 +70,7 @@ export async function explained(error: unknown, access: Access, needs: Needs): P
       return refuse(`Write on the transactional ids that start with ${needs.group}:`);
     case 'CLUSTER_AUTHORIZATION_FAILED':
     case 'TOPIC_AUTHORIZATION_FAILED': {
-      const lacking = await new Link(access, {}).use((link) => lackingRights(link, needs)).catch(() => []);
+      const lacking = await new Link(access, {}).use((link) => settledLack(link, needs)).catch(() => []);
       const all = needs.topics.map(([topic, ...needed]) => `${needed.join(' and ')} on the topic ${topic}`);
       return lacking.length > 0
         ? refuse(...lacking)
