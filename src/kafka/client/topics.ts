@@ -118,8 +118,12 @@ export function recordTopics(topics: Topics, numPartitions: number): WantedTopic
   ];
 }
 
-/** Makes sure that every topic of a pipeline exists and is fit for its job. */
-export async function prepareTopics(link: Link, topics: Topics, numPartitions: number, log: Logger) {
+/**
+ * Makes sure that every topic of a pipeline exists and is fit for its job, and returns those to use. A site whose topics
+ * were made by hand before there were incidents goes on, unless it has named a topic for them.
+ */
+export async function prepareTopics(link: Link, topics: Topics, settings: KafkaSettings, log: Logger): Promise<Topics> {
+  const numPartitions = settings.kafkaPartitions;
   const admin = await connectAdmin(link);
   const wanted: WantedTopic[] = [
     ...[...topics.inputs, topics.deadLetters].map((topic) => ({ topic, numPartitions })),
@@ -133,8 +137,20 @@ export async function prepareTopics(link: Link, topics: Topics, numPartitions: n
       preferred: [SMALL_SEGMENTS],
     },
   ];
-  await ensureTopics(link, admin, wanted, log);
+  const optional = wanted.filter(({ topic }) => topic === topics.incidents && !settings.kafkaIncidentsTopic);
+  const needed = wanted.filter((one) => !optional.includes(one));
+  await ensureTopics(link, admin, needed, log);
   await requirePolicies(link, admin, topics);
+  try {
+    await ensureTopics(link, admin, optional, log);
+    return topics;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    log.warn(
+      `Kafka refused to create ${topics.incidents}, so incidents go to ${topics.details}. Create it and restart.`,
+    );
+    return { ...topics, incidents: topics.details };
+  }
 }
 
 /** Deletes a partition's messages before `offset`. */

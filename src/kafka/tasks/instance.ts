@@ -33,7 +33,7 @@ const PROBATION_MS = 60_000;
 /** One member of the consumer group: it keeps a task running for each partition that the group gives it. */
 export class Instance {
   readonly #access: Access;
-  readonly #topics: Topics;
+  #topics: Topics;
   readonly #workers = new Map<string, Worker>();
   readonly #end = new AbortController();
   /** Workers that were told to stop. New ones wait for them, so that a partition never has two in one process. */
@@ -71,7 +71,7 @@ export class Instance {
   async #attend(recovered: () => void): Promise<void> {
     const { signal } = this.#end;
     const { kafkaGroup: group, kafkaSessionTimeout: sessionTimeoutMs } = this.settings;
-    await new Link(this.#access, { signal }).use((link) => prepare(link, this.#topics, this.settings, this.work.log));
+    this.#topics = await new Link(this.#access, { signal }).use((link) => prepare(link, this.settings, this.work.log));
 
     let isMember = true;
     const onAssign = (partitions: TopicPartition[], memberId: string) => {

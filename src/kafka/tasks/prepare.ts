@@ -11,12 +11,12 @@ import {
 import type { Link } from '../client/link.js';
 import { listOffsets } from '../client/reader.js';
 import { describeLack, lackingRights, pipelineNeeds } from '../client/rights.js';
-import { prepareTopics, type Topics } from '../client/topics.js';
+import { prepareTopics, type Topics, topicsOf } from '../client/topics.js';
 import type { KafkaSettings } from '../settings.js';
 
-/** What an instance does before it joins its group. */
-export async function prepare(link: Link, topics: Topics, settings: KafkaSettings, log: Logger): Promise<void> {
-  await prepareTopics(link, topics, settings.kafkaPartitions, log);
+/** What an instance does before it joins its group. Returns the topics to use. */
+export async function prepare(link: Link, settings: KafkaSettings, log: Logger): Promise<Topics> {
+  const topics = await prepareTopics(link, topicsOf(settings), settings, log);
   if (settings.kafkaFrom === 'latest') await startNewGroupAtEnd(link, topics, settings.kafkaGroup);
   // Some topics are first written days later. It is only a warning, since not every service reports rights truly.
   // Nor is it worth a second try: the broker that is asked may be one that is down.
@@ -24,6 +24,7 @@ export async function prepare(link: Link, topics: Topics, settings: KafkaSetting
   // A topic that was just created may still be unknown to this broker.
   const lasting = lacking.filter((right) => !right.startsWith('Create'));
   if (lasting.length > 0) log.warn(describeLack(lasting));
+  return topics;
 }
 
 /** Gives a group that has never run its offsets. A partition that has none later on was added, and is read whole. */

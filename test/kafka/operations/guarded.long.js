@@ -43,7 +43,7 @@ function asUser(name) {
 
 describe('rights', () => {
   /** A site whose user has the rights that docs/kafka.md lists, but for one that is denied. */
-  async function siteWithout(denied) {
+  async function siteWithout(denied, steps = simulate(27)) {
     const site = await openSite(broker, { partitions: 1 });
     const input = `input-of-${site.group}`;
     await site.admin.createTopics({ topics: [{ topic: input, numPartitions: 1 }], waitForLeaders: false });
@@ -75,7 +75,7 @@ describe('rights', () => {
     ];
     const acl = listed.filter((right) => right !== denied).map((right) => entry('ALLOW', right));
     await site.admin.createAcls({ acl: !denied || listed.includes(denied) ? acl : [...acl, entry('DENY', denied)] });
-    await site.send(simulate(27).flat().map(messageOf), input);
+    await site.send(steps.flat().map(messageOf), input);
     return { site, ...(await site.embed([...SMALL, ...asUser('pipeline'), '--kafka-topic', input])) };
   }
 
@@ -104,6 +104,15 @@ describe('rights', () => {
     const { logged, ready } = await siteWithout('delete topic GROUP.sums');
     await ready();
     expect(logged).toContainEqual(expect.stringMatching(/lacks Delete on the topic site\d+\.sums\. /));
+  });
+
+  it('sends incidents to the details where their own topic cannot be made', async () => {
+    const faults = [{ station: 3, atMs: Date.UTC(2024, 0, 4), fault: 'dead' }];
+    const { site, logged } = await siteWithout('create topic GROUP.incidents', simulate(144, { faults }));
+    const incident = expect.objectContaining({ type: 'incident', station: 'sim-03', kind: 'silent' });
+    const [details] = await site.watch(['details']);
+    await waitFor(() => expect(details.map(({ value }) => value)).toContainEqual(incident));
+    expect(logged).toContainEqual(expect.stringMatching(/incidents go to site\d+\.details/));
   });
 
   it('names what a replay lacks', async () => {
