@@ -1,4 +1,4 @@
-// Ten windows of one large network, from batches of readings to lines of NDJSON. Prints the time and the peak memory.
+// Ten windows of one large network, from batches of readings to lines of NDJSON. Prints the processor time and the peak memory.
 import { lastValueFrom, reduce, tap } from 'rxjs';
 import { clusterFrames, fromPaced, scoreClusters, toRecords, windowReadings } from '../../../dist/index.js';
 import { gaussian, seededRandom } from '../../../dist/math/random.js';
@@ -15,6 +15,11 @@ const random = seededRandom('large network');
 const noise = Float32Array.from({ length: 2 * PER_BATCH }, () => (random() < MISSING ? NaN : gaussian(random)));
 const sizes = Float32Array.from({ length: n }, () => 100 ** random());
 let [readings, makingMs] = [0, 0];
+
+function processorMs() {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
 
 function batchOf(hour, first) {
   const levels = Array.from({ length: TYPES * VARIABLES }, (_, at) => {
@@ -36,9 +41,9 @@ function batchOf(hour, first) {
 function* batches() {
   for (let hour = 0; hour < 168 + 24 * (WINDOWS - 1); hour++) {
     for (let first = 0; first < catalog.length; first += PER_BATCH) {
-      const startMs = performance.now();
+      const startMs = processorMs();
       const batch = batchOf(hour, first);
-      makingMs += performance.now() - startMs;
+      makingMs += processorMs() - startMs;
       readings += batch.series.length;
       yield batch;
     }
@@ -46,7 +51,7 @@ function* batches() {
 }
 
 let [windows, ari] = [0];
-const startMs = performance.now();
+const startMs = processorMs();
 const characters = await lastValueFrom(
   fromPaced(batches()).pipe(
     windowReadings({ window: '7d', hop: '1d', bin: '1h', idle: '0s' }),
@@ -63,6 +68,6 @@ const characters = await lastValueFrom(
     reduce((sum, record) => sum + JSON.stringify(record).length, 0),
   ),
 );
-const seconds = (performance.now() - startMs - makingMs) / 1000;
+const seconds = (processorMs() - startMs - makingMs) / 1000;
 const gigabytes = (process.resourceUsage().maxRSS * 1024) / 1e9;
 console.log(JSON.stringify({ seconds, gigabytes, readings, windows, characters, ari }));

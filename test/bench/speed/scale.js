@@ -16,7 +16,7 @@ export function scale() {
   }));
   printTable(
     'From readings to records through the library: 3 variables, no health stage',
-    ['Stations', 'Readings', 'Windows', 'Time', 'Peak resident', 'Last ARI'],
+    ['Stations', 'Readings', 'Windows', 'Processor time', 'Peak resident', 'Last ARI'],
     runs.map(({ stations, readings, windows, seconds, gigabytes, ari }) => [
       ...[stations, readings, windows].map((count) => count.toLocaleString('en')),
       `${seconds.toFixed(1)} s`,
