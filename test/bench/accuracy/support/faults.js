@@ -147,7 +147,7 @@ export function shareUnder({ hours, stations, series }, incidents, from = 0) {
   return counts.reduce((sum, count) => sum + count, 0) / (heard.length * (hours - from));
 }
 
-/** A `network` incident counts against every station. */
+/** A `network` incident names no station, so it does not count. */
 export function alarmLoad(table, incidents) {
   const alarms = incidents.filter(({ kind }) => kind !== 'silent' && kind !== 'stuck');
   return shareUnder(table, alarms, WARM);
