@@ -1,9 +1,6 @@
 import { quote } from '../readings/quote.js';
-import type { FrameWindow, View } from '../windows/frame.js';
+import type { FrameWindow, Scale, View } from '../windows/frame.js';
 import { sizesOf } from './sizes.js';
-
-/** What "alike" means for a variable: the readings as they are, or without each station's own mean and size. */
-export type Scale = 'shape' | 'level';
 
 export interface Choice {
   readonly scale: Scale;

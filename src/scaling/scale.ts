@@ -1,7 +1,7 @@
-import type { Frame } from '../windows/frame.js';
+import type { Frame, Scale } from '../windows/frame.js';
 import { observedBins } from '../windows/observed-bins.js';
 import { positionsIn, sameStations } from '../windows/stations.js';
-import { type Choice, choose, FOR_TABLES, type Scale, standing } from './choice.js';
+import { type Choice, choose, FOR_TABLES, standing } from './choice.js';
 import { movedTo, type Period, periodsOf } from './periods.js';
 import { inUnits, shapesOf } from './shapes.js';
 

@@ -1,4 +1,4 @@
-import type { Scale } from '../scaling/choice.js';
+import type { Scale } from '../windows/frame.js';
 
 interface Placed {
   readonly network: string;

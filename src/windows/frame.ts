@@ -20,6 +20,9 @@ export interface View {
   readonly treatment?: Treatment;
 }
 
+/** What "alike" means for a variable: the readings as they are, or without each station's own mean and size. */
+export type Scale = 'shape' | 'level';
+
 /** The half-open interval `[startMs, endMs)` of a frame, and the steps of the stream it came from. */
 export interface FrameWindow {
   readonly startMs: number;
