@@ -3,7 +3,7 @@ import { filter, firstValueFrom } from 'rxjs';
 import { expect, it, onTestFinished } from 'vitest';
 import { clusterFrames, fromKafka, runPipeline, toKafka, toRecords, windowReadings, writeTo } from '../../src/index.js';
 import { expectRecords, messageOf, openSite, waitFor } from './site.js';
-import { OUTPUTS, recordsFromFile, simulate, WINDOW_OPTIONS } from './streams.js';
+import { OUTPUTS, recordsFromFile, simulate, WINDOW_OPTIONS, WINDOWS } from './streams.js';
 
 const HURRIED = { kafkaCommitInterval: '10ms', kafkaPartitionIdle: '500ms' };
 
@@ -64,7 +64,7 @@ export function pipes(shared) {
         toKafka(kafka),
       ),
     );
-    const expected = (await recordsFromFile(readings)).filter(({ type }) => type !== 'window');
+    const expected = (await recordsFromFile(readings, [...WINDOWS, '--no-health'])).filter(({ type }) => type !== 'window');
     await expectRecords(await site.watch(OUTPUTS), expected);
     expect(problems).toEqual([expect.stringMatching(/readings:0 offset \d+/)]);
   });
