@@ -1,11 +1,11 @@
 import { median } from '../math/median.js';
 import { diagnose, onsetOf } from './diagnosis.js';
 import { type Evidence, evidenceOf, isWild, spikesIn } from './evidence.js';
-import { type Expectation, PEERS } from './expectation.js';
+import type { Expectation } from './expectation.js';
 import { NETWORK } from './findings.js';
 import type { Residuals } from './residuals.js';
 import { type Court, REVIEW_EVERY, review } from './review.js';
-import { advance, BURST, DAY_MEAN, JUMP, RUNNING } from './running.js';
+import { BURST, DAY_MEAN, JUMP, LAG, ROUGHNESS, WEEK_MEAN } from './running.js';
 import { SAMPLE_EVERY, SETTLE_EVERY, TESTS } from './scores.js';
 import { DAY, MEMORY, thinned, WEEK } from './steps.js';
 
@@ -31,13 +31,9 @@ export class Departures {
     const { scores, findings } = this.#court;
     const { open } = findings;
     const { running } = scores.state;
-    const isSampled = step % SAMPLE_EVERY === 0 && !open.has(NETWORK);
-    const suspects: number[] = [];
-    for (let j = 0; j < model.width; j++) {
-      advance(running, j * RUNNING, residuals[j], expected[j]);
-      if (Number.isNaN(residuals[j])) continue;
-      if (scores.exceeds(j) && !open.has(j)) suspects.push(j);
-      if (isSampled && !open.has(j)) scores.sample(j);
+    const suspects = scores.advance(residuals, expected).filter((j) => !open.has(j));
+    if (step % SAMPLE_EVERY === 0 && !open.has(NETWORK)) {
+      for (let j = 0; j < model.width; j++) if (!Number.isNaN(residuals[j]) && !open.has(j)) scores.sample(j);
     }
     if (step % SETTLE_EVERY === 0) {
       scores.settle();
@@ -50,7 +46,7 @@ export class Departures {
     const standsOut = (j: number, residual: number) =>
       !open.has(NETWORK) || Math.abs(residual) * model.error[j] > 2 * Math.abs(deviation);
     if (model.isRare) return;
-    const outstanding = suspects.filter((j) => standsOut(j, running[j * RUNNING + BURST]));
+    const outstanding = suspects.filter((j) => standsOut(j, running[BURST][j]));
     if (outstanding.length > 0) this.#judgeAll(step, outstanding, model);
     for (const j of wild)
       if (!open.has(j) && standsOut(j, residuals[j]))
@@ -77,9 +73,7 @@ export class Departures {
     const evidence = evidenceOf(history, model, j, span);
 
     // The case must stand without peers that have since been found faulty, and without the one that may be next.
-    const peers = [...model.peers.subarray(j * PEERS, (j + 1) * PEERS)].filter(
-      (_, p) => model.weights[j * PEERS + p] > 0.1,
-    );
+    const peers = model.peers.map((row) => row[j]).filter((_, p) => model.weights[p][j] > 0.1);
     const [doubted] = peers
       .map((peer) => ({ peer, score: findings.open.has(peer) ? 0 : scores.worst(peer, undefined, bars).score }))
       .filter(({ score }) => score > 0.5)
@@ -87,7 +81,7 @@ export class Departures {
     if (doubted || peers.some((peer) => findings.open.has(peer))) {
       const replayed = scores.replay(j, doubted ? evidenceOf(history, model, j, span, doubted.peer) : evidence, 0);
       if (scores.worst(j, replayed, bars).score < 0.8) {
-        if (!doubted) scores.state.running.set(replayed.subarray(0, TESTS.length), j * RUNNING);
+        if (!doubted) scores.adopt(j, replayed, TESTS.keys());
         return;
       }
     }
@@ -107,8 +101,7 @@ export class Departures {
     for (const t of lone) tame[t] = Number.NaN;
     const replayed = scores.replay(j, { ...evidence, residuals: tame }, 0);
     if (scores.worst(j, replayed, bars).score >= 1) return false;
-    scores.state.running.set(replayed.subarray(DAY_MEAN, TESTS.length), j * RUNNING + DAY_MEAN);
-    scores.state.running[j * RUNNING + JUMP] = replayed[JUMP];
+    scores.adopt(j, replayed, [DAY_MEAN, WEEK_MEAN, LAG, ROUGHNESS, JUMP]);
     return true;
   }
 

@@ -1,14 +1,4 @@
-import {
-  deviationOf,
-  type Expectation,
-  inUnits,
-  isAtRest,
-  PEERS,
-  Prediction,
-  predict,
-  setVoice,
-  slotOf,
-} from './expectation.js';
+import { deviationOf, type Expectation, inUnits, isAtRest, Prediction, predict, slotOf } from './expectation.js';
 import type { History } from './history.js';
 
 /** One column's steps from `from` on, beside what was expected of them. NaN where there is no value. */
@@ -42,15 +32,15 @@ export function evidenceOf(
   const evidence = { from, values, expected, errors, residuals, evenExpected, swing: model?.swing[j] ?? Number.NaN };
   if (!model || !(model.spread[j] > 0)) return evidence;
 
-  if (voices.length < 2 * model.width) voices = new Float32Array(2 * model.width);
+  if (voices.length < model.width) voices = new Float32Array(model.width);
   const prediction = new Prediction();
   const [shift, spread] = [model.shift[j], model.spread[j]];
   for (let t = 0; t < values.length; t++) {
     const slot = slotOf(model.calendar, from + t);
-    for (let at = j * PEERS; at < (j + 1) * PEERS; at++) {
-      const peer = model.peers[at];
+    for (const row of model.peers) {
+      const peer = row[j];
       const value = peer === without ? Number.NaN : history.soundValue(from + t, peer);
-      setVoice(voices, peer, deviationOf(model, slot, peer, value));
+      voices[peer] = deviationOf(model, slot, peer, value);
     }
     const own = deviationOf(model, slot, j, values[t]);
     predict(model, j, own, voices, prediction);

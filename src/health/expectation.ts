@@ -20,9 +20,9 @@ export interface Expectation {
   readonly spread: Float32Array;
   /** The standard deviation of the readings, in their own units. */
   readonly swing: Float32Array;
-  /** Columns x `PEERS`. A column's weights sum to 1, or to 0. */
-  readonly peers: Int32Array;
-  readonly weights: Float32Array;
+  /** `PEERS` rows each. A column's weights sum to 1, or to 0. */
+  readonly peers: readonly Int32Array[];
+  readonly weights: readonly Float32Array[];
   readonly bias: Float32Array;
   readonly gain: Float32Array;
   readonly error: Float32Array;
@@ -76,11 +76,11 @@ export function isAtRest(
 }
 
 /** With less than this share of their weight, a station's peers say nothing. */
-const FEWEST_PEERS = 0.1;
+export const FEWEST_PEERS = 0.1;
 /** By this share an error grows with each spread that the prediction lies beyond the first. */
-const FAR_OUT = 0.3;
+export const FAR_OUT = 0.3;
 /** A residual over this must not be the work of a single peer. */
-const DOUBTFUL = 3;
+export const DOUBTFUL = 3;
 
 /** The outcome of {@link predict}. It is reused, since there is one for every reading. */
 export class Prediction {
@@ -88,27 +88,16 @@ export class Prediction {
   error = 0;
 }
 
-/**
- * What peers say, as two numbers for each column: its deviation and 1, or else two zeros if it does not count. Gaps fall
- * at random, so sums without a test for them run much faster.
- */
-export type Voices = Float32Array;
-
-export function setVoice(voices: Voices, j: number, deviation: number): void {
-  const isHeard = !Number.isNaN(deviation);
-  voices[2 * j] = isHeard ? deviation : 0;
-  voices[2 * j + 1] = isHeard ? 1 : 0;
-}
-
-/** Predicts column `j`, whose own deviation is `own`. */
-export function predict(model: Expectation, j: number, own: number, voices: Voices, out: Prediction): void {
+/** Predicts column `j`, whose own deviation is `own`. `voices` has the deviation of each column that counts, or NaN. */
+export function predict(model: Expectation, j: number, own: number, voices: Float32Array, out: Prediction): void {
   const { peers, weights } = model;
   let sum = 0;
   let present = 0;
-  for (let at = j * PEERS; at < (j + 1) * PEERS; at++) {
-    const voice = 2 * peers[at];
-    sum += weights[at] * voices[voice];
-    present += weights[at] * voices[voice + 1];
+  for (let p = 0; p < PEERS; p++) {
+    const voice = voices[peers[p][j]];
+    if (Number.isNaN(voice)) continue;
+    sum += weights[p][j] * voice;
+    present += weights[p][j];
   }
   if (present < FEWEST_PEERS) {
     out.deviation = 0;
@@ -117,8 +106,7 @@ export function predict(model: Expectation, j: number, own: number, voices: Voic
   }
   out.deviation = model.bias[j] + (model.gain[j] * sum) / present;
   // The further its peers are from their profiles, the less is known of how far a station follows them.
-  const beyond = Math.abs(out.deviation) - 1;
-  const excess = (beyond + Math.abs(beyond)) / 2;
+  const excess = Math.max(0, Math.abs(out.deviation) - 1);
   out.error = model.error[j] * (1.5 - present / 2) * (1 + FAR_OUT * excess);
   if (!(Math.abs(own - out.deviation) > DOUBTFUL * out.error)) return;
   const calm = model.bias[j] + model.gain[j] * withinMiddle(model, j, voices, sum / present);
@@ -128,11 +116,11 @@ export function predict(model: Expectation, j: number, own: number, voices: Voic
 const sorted = new Float64Array(PEERS);
 
 /** The peers' `mean`, brought within the range of the middle two or three of them, which wild ones cannot move. */
-function withinMiddle({ peers, weights }: Expectation, j: number, voices: Voices, mean: number): number {
+function withinMiddle({ peers, weights }: Expectation, j: number, voices: Float32Array, mean: number): number {
   let count = 0;
-  for (let at = j * PEERS; at < (j + 1) * PEERS; at++) {
-    if (weights[at] * voices[2 * peers[at] + 1] === 0) continue;
-    const deviation = voices[2 * peers[at]];
+  for (let p = 0; p < PEERS; p++) {
+    const deviation = voices[peers[p][j]];
+    if (weights[p][j] === 0 || Number.isNaN(deviation)) continue;
     let to = count++;
     for (; to > 0 && sorted[to - 1] > deviation; to--) sorted[to] = sorted[to - 1];
     sorted[to] = deviation;

@@ -1,4 +1,4 @@
-import { MEMORY } from './steps.js';
+import { MEMORY, widened } from './steps.js';
 
 /** One step of one variable. Never changed. */
 export interface Past {
@@ -55,11 +55,15 @@ export class History {
     return covers(this.spans.get(column), step) ? Number.NaN : this.value(step, column);
   }
 
-  /** Writes a step's sound readings into `row`. */
-  soundRow(step: number, row: Float32Array): Float32Array {
-    const values = this.at(step)?.values ?? [];
-    row.fill(Number.NaN, values.length).set(values);
-    for (const [column, spans] of this.spans) if (covers(spans, step)) row[column] = Number.NaN;
+  /** A step's sound readings, for every column. Not to be written to, since it may be the history's own row. */
+  soundRow(step: number): Float32Array {
+    const values = this.at(step)?.values ?? new Float32Array();
+    let row = widened(values, this.width, Number.NaN);
+    for (const [column, spans] of this.spans) {
+      if (!covers(spans, step)) continue;
+      if (row === values) row = values.slice();
+      row[column] = Number.NaN;
+    }
     return row;
   }
 

@@ -1,3 +1,4 @@
+import { zeroRows } from '../math/simd.js';
 import { deviationOf, type Expectation, evened, isAtRest, PEERS, slotOf } from './expectation.js';
 import { covers, type History } from './history.js';
 import { choosePeers, groupsOf, type Sample } from './peers.js';
@@ -36,8 +37,8 @@ export function* learn(history: History, from: number, to: number, stepMs: numbe
     isRare: ranges.isRare,
     profile,
     spread: new Float32Array(width).fill(1),
-    peers: new Int32Array(width * PEERS),
-    weights: new Float32Array(width * PEERS),
+    peers: Array.from({ length: PEERS }, () => new Int32Array(width)),
+    weights: zeroRows(PEERS, width),
     bias: new Float32Array(width),
     gain: new Float32Array(width),
     error: new Float32Array(width),
@@ -62,7 +63,7 @@ export function* learn(history: History, from: number, to: number, stepMs: numbe
   }
   const known = Int32Array.from(model.spread.keys()).filter((j) => model.spread[j] > 0);
   for (const group of groupsOf(sample, known, width > LARGE ? 24 : 128)) {
-    choosePeers(sample, group, model.peers, model.weights);
+    choosePeers(sample, group, model);
     for (const j of group) {
       regress(sample, j, model, all.length);
       model.swingInErrors[j] = evenSwingOf(ranges, j) / (model.spread[j] * model.error[j]);
@@ -123,9 +124,9 @@ function regress({ length, data, heard }: Sample, j: number, model: Expectation,
   const { peers, weights } = model;
   ofPeers.fill(0, 0, length);
   present.fill(0, 0, length);
-  for (let at = j * PEERS; at < (j + 1) * PEERS; at++) {
-    const weight = weights[at];
-    for (let t = 0, i = peers[at] * length; t < length; t++, i++) {
+  for (let p = 0; p < PEERS; p++) {
+    const weight = weights[p][j];
+    for (let t = 0, i = peers[p][j] * length; t < length; t++, i++) {
       ofPeers[t] += weight * data[i];
       present[t] += weight * heard[i];
     }

@@ -1,4 +1,4 @@
-import { PEERS } from './expectation.js';
+import { type Expectation, PEERS } from './expectation.js';
 
 /**
  * Deviations, a run of `length` for each column. Where there is none, both `data` and `heard` are 0: gaps fall at random,
@@ -49,7 +49,7 @@ export function* groupsOf(sample: Sample, columns: Int32Array, most: number): Ge
 }
 
 /** Writes the peers and weights of each member of a group: non-negative ridge regression on those most like it. */
-export function choosePeers(sample: Sample, group: Int32Array, peers: Int32Array, weights: Float32Array): void {
+export function choosePeers(sample: Sample, group: Int32Array, { peers, weights }: Expectation): void {
   const size = group.length;
   const likeness = new Float64Array(size * size);
   for (let a = 0; a < size; a++) {
@@ -83,8 +83,8 @@ export function choosePeers(sample: Sample, group: Int32Array, peers: Int32Array
     }
     const total = w.reduce((sum, weight) => sum + weight, 0);
     for (let p = 0; p < count; p++) {
-      peers[group[a] * PEERS + p] = group[best[p]];
-      weights[group[a] * PEERS + p] = w[p] / total;
+      peers[p][group[a]] = group[best[p]];
+      weights[p][group[a]] = w[p] / total;
     }
   }
 }

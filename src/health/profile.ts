@@ -1,3 +1,4 @@
+import { runKernel, zeroRows } from '../math/simd.js';
 import { type Calendar, evened, slotOf } from './expectation.js';
 import type { History } from './history.js';
 import type { Ranges } from './ranges.js';
@@ -12,66 +13,35 @@ const [LEAN_TO_HOUR, LEAN_TO_STATION] = [1, 0.5];
 
 /** Each column's mean evened reading in each slot of the week, as slots x columns. It yields to let others run. */
 export function* profileOf(history: History, steps: readonly number[], ranges: Ranges, stepMs: number) {
-  const { mean, shift } = ranges;
+  const { low, high, mean, shift } = ranges;
   const { calendar, weather } = calendarOf(steps, levelsOf(history, steps, ranges), stepMs);
   const [width, { hours }] = [mean.length, calendar];
-  const row = new Float32Array(width);
   const level = mean.map((value, j) => evened(value, shift[j]));
-  const [sums, weathers, counts] = [0, 0, 0].map(() => new Float32Array(2 * hours * width));
-  const [products, squares] = [0, 0].map(() => new Float64Array(width));
-  const totals = { sums, weathers, counts, products, squares };
-  for (const [t, step] of steps.entries()) {
-    history.soundRow(step, row);
-    accumulate(totals, row, slotOf(calendar, step) * width, weather[t] || 0, level, ranges);
-    yield;
-  }
+  const slots = steps.map((step) => slotOf(calendar, step));
+  const [sums, weathers, counts] = zeroRows(3, 2 * hours * width);
   // Stations have gaps at different times, so each has seen other weather. That must not pass for its own rhythm.
-  for (let at = 0; at < sums.length; at++) {
-    if (counts[at] === 0) continue;
-    products[at % width] -= (sums[at] * weathers[at]) / counts[at];
-    squares[at % width] -= weathers[at] ** 2 / counts[at];
+  const [products, squares] = zeroRows(2, width);
+  for (const slot of new Set(slots)) {
+    const times = [...slots.keys()].filter((t) => slots[t] === slot);
+    const ofSlot = [sums, weathers, counts].map((all) => all.subarray(slot * width, (slot + 1) * width));
+    runKernel('tallySlot', {
+      counts: [times.length],
+      constants: [times.map((t) => weather[t] || 0)],
+      inputs: [times.map((t) => history.soundRow(steps[t])), [low, high, shift, level], [products, squares]],
+      outputs: [ofSlot, [products, squares]],
+    });
+    yield;
   }
   const exposure = products.map((product, j) => (squares[j] > 1e-3 ? product / squares[j] : 0));
   for (let working = 0, resting = hours * width; working < hours * width; working++, resting++) {
     const j = working % width;
-    const [onWorkdays, atWeekends] = [
-      sums[working] - exposure[j] * weathers[working],
-      sums[resting] - exposure[j] * weathers[resting],
-    ];
+    const onWorkdays = sums[working] - exposure[j] * weathers[working];
+    const atWeekends = sums[resting] - exposure[j] * weathers[resting];
     const ofHour = (onWorkdays + atWeekends) / (counts[working] + counts[resting] + LEAN_TO_STATION);
     sums[working] = level[j] + (onWorkdays + LEAN_TO_HOUR * ofHour) / (counts[working] + LEAN_TO_HOUR);
     sums[resting] = level[j] + (atWeekends + LEAN_TO_HOUR * ofHour) / (counts[resting] + LEAN_TO_HOUR);
   }
   return { calendar, profile: sums };
-}
-
-/** Per slot and column, sums of the readings, of the weather, and of ones; per column, of products with the weather. */
-interface Totals {
-  readonly sums: Float32Array;
-  readonly weathers: Float32Array;
-  readonly counts: Float32Array;
-  readonly products: Float64Array;
-  readonly squares: Float64Array;
-}
-
-function accumulate(
-  totals: Totals,
-  row: Float32Array,
-  first: number,
-  weather: number,
-  level: Float32Array,
-  { low, high, shift }: Ranges,
-): void {
-  const { sums, weathers, counts, products, squares } = totals;
-  for (let j = 0, at = first; j < row.length; j++, at++) {
-    if (!(row[j] >= low[j] && row[j] <= high[j])) continue;
-    const value = evened(row[j], shift[j]) - level[j];
-    sums[at] += value;
-    weathers[at] += weather;
-    counts[at]++;
-    products[j] += value * weather;
-    squares[j] += weather * weather;
-  }
 }
 
 /** Per step, the mean standardized reading of a few stations. */

@@ -18,14 +18,14 @@ export interface Ranges {
 }
 
 export function rangesOf(history: History, steps: readonly number[], width: number): Ranges {
-  const [row, mean, swing] = [0, 0, 0].map(() => new Float32Array(width));
+  const [mean, swing] = [0, 0].map(() => new Float32Array(width));
   const [low, high, least] = [-Infinity, Infinity, Infinity].map((value) => new Float32Array(width).fill(value));
   // Each round leaves out what the one before shows to be wild.
   for (let round = 0; round < 2; round++) {
     const [counts, sums, squares] = [0, 0, 0].map(() => new Float64Array(width));
     least.fill(Infinity);
     const moments = { counts, sums, squares, least };
-    for (const step of steps) accumulate(moments, history.soundRow(step, row), { low, high, mean });
+    for (const step of steps) accumulate(moments, history.soundRow(step), { low, high, mean });
     for (let j = 0; j < width; j++) {
       const variance = squares[j] / counts[j] - (sums[j] / counts[j]) ** 2;
       // A station that nearly always rests has nothing but its wild readings to go by.

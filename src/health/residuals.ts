@@ -1,10 +1,22 @@
 import { median } from '../math/median.js';
+import { runKernel, zeroRows } from '../math/simd.js';
 import { SPIKE } from './evidence.js';
-import { type Expectation, evened, inUnits, isAtRest, Prediction, predict, setVoice, slotOf } from './expectation.js';
+import {
+  DOUBTFUL,
+  type Expectation,
+  FAR_OUT,
+  FEWEST_PEERS,
+  inUnits,
+  isAtRest,
+  PEERS,
+  Prediction,
+  predict,
+  slotOf,
+} from './expectation.js';
 import { clip } from './running.js';
-import { thinned } from './steps.js';
+import { placesOf, thinned } from './steps.js';
 
-/** One step of one variable against what was expected of it. The arrays are by column, and are reused. */
+/** One step of one variable against what was expected of it. The arrays are by column of the model, and are reused. */
 export class Residuals {
   /** In errors, about the median station's. NaN at rest, and without a reading or an expectation. */
   residuals = new Float32Array();
@@ -17,36 +29,36 @@ export class Residuals {
   wild: number[] = [];
   #own = new Float32Array();
   #voices = new Float32Array();
+  #doubts = new Float32Array();
 
   /** The `faulty` columns are judged, but predict no other. */
   take(model: Expectation | undefined, step: number, values: Float32Array, faulty: Iterable<number>): void {
-    if (this.residuals.length !== values.length) {
-      this.residuals = new Float32Array(values.length).fill(Number.NaN);
-      this.expected = this.residuals.slice();
-      this.#own = this.residuals.slice();
-      this.#voices = new Float32Array(2 * values.length);
-    }
     this.wild = [];
     if (!model) return;
-    const { width, shift, profile, spread, swing } = model;
-    const { residuals, expected } = this;
-    const own = this.#own;
-    const voices = this.#voices;
-    const slot = slotOf(model.calendar, step);
-    const first = slot * width;
-    for (let j = 0; j < width; j++) {
-      own[j] = (evened(values[j], shift[j]) - profile[first + j]) / spread[j];
-      setVoice(voices, j, own[j]);
+    if (this.residuals.length !== model.width) {
+      [this.residuals, this.expected, this.#voices, this.#own, this.#doubts] = zeroRows(5, model.width);
     }
-    for (const j of faulty) if (j >= 0) setVoice(voices, j, Number.NaN);
+    const { width, shift, spread, swing, peers, weights } = model;
+    const { residuals, expected } = this;
+    const [own, voices, readings] = [this.#own, this.#voices, values.subarray(0, width)];
+    const slot = slotOf(model.calendar, step);
+    const profile = model.profile.subarray(slot * width, (slot + 1) * width);
+    runKernel('deviate', { counts: [], inputs: [[readings, shift, profile, spread]], outputs: [[own]] });
+    voices.set(own);
+    for (const j of faulty) voices[j] = Number.NaN;
+    runKernel('predictAll', {
+      counts: [PEERS, FEWEST_PEERS, FAR_OUT, DOUBTFUL],
+      constants: [voices],
+      inputs: [peers, weights, [own, profile, spread, model.bias, model.gain, model.error]],
+      outputs: [[residuals, expected, this.#doubts]],
+    });
 
+    for (const j of placesOf(readings, 0)) if (isAtRest(model, slot, j, 0)) residuals[j] = Number.NaN;
     const prediction = new Prediction();
-    for (let j = 0; j < width; j++) {
+    for (const j of placesOf(this.#doubts, 1)) {
       predict(model, j, own[j], voices, prediction);
-      expected[j] = profile[first + j] + spread[j] * prediction.deviation;
-      residuals[j] = isAtRest(model, slot, j, values[j])
-        ? Number.NaN
-        : (own[j] - prediction.deviation) / prediction.error;
+      expected[j] = profile[j] + spread[j] * prediction.deviation;
+      if (!Number.isNaN(residuals[j])) residuals[j] = (own[j] - prediction.deviation) / prediction.error;
       if (!(Math.abs(residuals[j]) > SPIKE.errors)) continue;
       if (Math.abs(values[j] - inUnits(expected[j], shift[j])) > SPIKE.swings * swing[j]) this.wild.push(j);
     }
@@ -55,7 +67,7 @@ export class Residuals {
 
   #recentre(width: number): void {
     const { residuals } = this;
-    const voters = thinned(width).filter((j) => this.#voices[2 * j + 1] > 0 && !Number.isNaN(residuals[j]));
+    const voters = thinned(width).filter((j) => !Number.isNaN(this.#voices[j] + residuals[j]));
     const isCrowd = voters.length >= 3;
     this.deviation = isCrowd ? median(voters.map((j) => this.#own[j])) : Number.NaN;
     // The median of a few is noisy itself, so it is trusted less.

@@ -1,6 +1,8 @@
+import { runKernel } from '../math/simd.js';
 import { DAY } from './steps.js';
 
-/* A column's running values lie side by side in one array: first one for each test, and then what those are made from. */
+/** A row for each test, and then rows for what those are made from. */
+export type Running = readonly Float32Array[];
 
 /** The size of the smaller of two residuals in a row, if they have the same sign. */
 export const BURST = 0;
@@ -23,11 +25,15 @@ export const REACH = 12;
 export const RUNNING = 13;
 
 export const LEAST_REACH = 4;
-const DAY_RATE = 1 / 12;
-const WEEK_RATE = 1 / 60;
-const LAG_RATE = 1 / 48;
-const JUMP_RATE = 1 / 24;
-const USUAL_RATE = 1 / (14 * DAY);
+/** By row, the share of its way to a new value that a running mean goes. */
+const RATES = Object.assign(new Float64Array(RUNNING), {
+  [DAY_MEAN]: 1 / 12,
+  [WEEK_MEAN]: 1 / 60,
+  [LAG]: 1 / 48,
+  [SLOPE]: 1 / 48,
+  [JUMP]: 1 / 24,
+  [USUAL_JUMP]: 1 / (14 * DAY),
+});
 
 export function clip(value: number, most: number): number {
   if (value > most) return most;
@@ -35,47 +41,54 @@ export function clip(value: number, most: number): number {
   return value;
 }
 
-/** Takes one step into the values that start at `at`. `expected` is evened; `residual` is NaN for no reading. */
-export function advance(running: Float32Array, at: number, residual: number, expected: number): void {
-  const last = running[at + LAST_RESIDUAL];
-  const slope = expected - running[at + EARLIER_EXPECTED];
-  running[at + EARLIER_EXPECTED] = running[at + LAST_EXPECTED];
-  running[at + LAST_EXPECTED] = expected;
-  running[at + LAST_RESIDUAL] = residual;
-  running[at + BURST] = 0;
+/** Takes one step into column `j`. `expected` is evened; `residual` is NaN for no reading. */
+export function advance(running: Running, j: number, residual: number, expected: number): void {
+  const last = running[LAST_RESIDUAL][j];
+  const slope = expected - running[EARLIER_EXPECTED][j];
+  running[EARLIER_EXPECTED][j] = running[LAST_EXPECTED][j];
+  running[LAST_EXPECTED][j] = expected;
+  running[LAST_RESIDUAL][j] = residual;
+  running[BURST][j] = 0;
   if (Number.isNaN(residual)) return;
-  const reach = running[at + REACH];
+  const reach = running[REACH][j];
   const clipped = clip(residual, reach);
-  const dayMean = towards(running, at + DAY_MEAN, clipped, DAY_RATE);
-  towards(running, at + WEEK_MEAN, clipped, WEEK_RATE);
+  const dayMean = towards(running, DAY_MEAN, j, clipped);
+  towards(running, WEEK_MEAN, j, clipped);
   if (Number.isNaN(last)) return;
-  const jump = Math.abs(residual - last);
-  // The smaller of two like-signed numbers, and else 0, without a branch that chance would decide.
-  const excess = Math.abs(residual + last) - jump;
-  running[at + BURST] = (excess + Math.abs(excess)) / 4;
+  if (residual * last > 0) running[BURST][j] = Math.min(Math.abs(residual), Math.abs(last));
 
-  const young = 1 / ++running[at + JUMPS];
-  const kept = clip(jump, 2 * reach);
-  const lately = towards(running, at + JUMP, kept, Math.max(young, JUMP_RATE));
-  const usual = towards(running, at + USUAL_JUMP, kept, Math.max(young, USUAL_RATE));
-  running[at + ROUGHNESS] = lately / (usual + 0.05) - 1;
+  const young = 1 / ++running[JUMPS][j];
+  const jump = clip(Math.abs(residual - last), 2 * reach);
+  const lately = towards(running, JUMP, j, jump, young);
+  running[ROUGHNESS][j] = lately / (towards(running, USUAL_JUMP, j, jump, young) + 0.05) - 1;
 
   if (!(Math.abs(slope) > 0)) return;
-  const usualSlope = towards(running, at + SLOPE, Math.abs(slope), Math.max(young, LAG_RATE));
-  towards(running, at + LAG, clip(last - dayMean, reach) * clip(slope / usualSlope, 2.5), LAG_RATE);
+  const usualSlope = towards(running, SLOPE, j, Math.abs(slope), young);
+  towards(running, LAG, j, clip(last - dayMean, reach) * clip(slope / usualSlope, 2.5));
 }
 
-/** Moves a running mean by `rate` of its way to `value`, and returns it. */
-function towards(running: Float32Array, at: number, value: number, rate: number): number {
-  const mean = running[at] + rate * (value - running[at]);
-  running[at] = mean;
+/** Moves a running mean towards `value`, and returns it. */
+function towards(running: Running, row: number, j: number, value: number, leastRate = 0): number {
+  const mean = running[row][j] + Math.max(RATES[row], leastRate) * (value - running[row][j]);
+  running[row][j] = mean;
   return mean;
 }
 
+/** {@link advance} for every column. Writes 1 to `overLimit` where there is a residual and a test is beyond its limit. */
+export function advanceAll(
+  running: Running,
+  step: readonly [residuals: Float32Array, expected: Float32Array],
+  limits: readonly Float32Array[],
+  overLimit: Float32Array,
+): void {
+  const outputs = [running.slice(0, REACH), [overLimit]];
+  runKernel('advanceAll', { counts: [], constants: [RATES], inputs: [step, running, limits], outputs });
+}
+
 /** Starts the tests afresh, but keeps what is known of the station's usual roughness, unless `usualJump` is 0. */
-export function restart(running: Float32Array, at: number, usualJump = running[at + USUAL_JUMP]): void {
-  running.fill(0, at, at + LAST_RESIDUAL).fill(Number.NaN, at + LAST_RESIDUAL, at + SLOPE);
-  running[at + USUAL_JUMP] = usualJump;
-  running[at + JUMP] = usualJump;
-  if (usualJump === 0) running[at + JUMPS] = 0;
+export function restart(running: Running, j: number, usualJump = running[USUAL_JUMP][j]): void {
+  for (let row = 0; row < SLOPE; row++) running[row][j] = row < LAST_RESIDUAL ? 0 : Number.NaN;
+  running[USUAL_JUMP][j] = usualJump;
+  running[JUMP][j] = usualJump;
+  if (usualJump === 0) running[JUMPS][j] = 0;
 }

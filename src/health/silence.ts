@@ -123,7 +123,8 @@ export class Silence {
     const heardAt = (at: number) => (this.#history.at(at)?.isOutage ? undefined : this.#isHeard(at, j));
     // Where readings are often lost, the last days are enough to show that, and cost far less to look through.
     const lately = unusualGap(since - 2 * DAY, since, (at) => this.#history.at(at) && heardAt(at));
-    const limit = gaps[j] < lately && lately <= DAY / 2 ? lately : unusualGap(this.#history.first, since, heardAt);
+    const soon = lately < Infinity ? Math.min(lately, DAY / 2) : 0;
+    const limit = gaps[j] < soon ? soon : unusualGap(this.#history.first, since, heardAt);
     limits[j] = Math.min(limit, gaps[j] + DAY);
     if (gaps[j] < limit || isRoutine(since, step, (at) => this.#history.at(at) && !this.#isHeard(at, j))) return;
     this.#findings.report(j, { kind: 'silent', since, size: null });

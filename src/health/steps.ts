@@ -73,3 +73,10 @@ export function thinned(length: number): number[] {
   const count = Math.min(length, 255);
   return Array.from({ length: count }, (_, i) => Math.floor((i * length) / count));
 }
+
+/** Where a row has this value. Quick if that is seldom. */
+export function placesOf(row: Float32Array, value: number): number[] {
+  const places = [];
+  for (let at = row.indexOf(value); at >= 0; at = row.indexOf(value, at + 1)) places.push(at);
+  return places;
+}

@@ -66,7 +66,7 @@ export class Swings {
     if (score > 1 / 2) this.#farAt = step;
 
     if (!open) {
-      const hasFallen = scores.state.running[DAY_MEAN] < 0 && scores.score(0, DAY_MEAN) > FALL_ROOM;
+      const hasFallen = scores.state.running[DAY_MEAN][0] < 0 && scores.score(0, DAY_MEAN) > FALL_ROOM;
       if ((score <= 1 && !hasFallen) || !scores.isCalibrated(0) || model.isRare) return;
       const since = Math.min(this.#nearAt, step - 1);
       this.#findings.report(NETWORK, { kind: 'network', since, size: this.#factor(since, step, model) });
@@ -79,7 +79,7 @@ export class Swings {
     } else if (
       this.#farAt === step &&
       (step - open.opened) % DAY === 0 &&
-      deviation / scores.state.running[DAY_MEAN] > 1 / 2
+      deviation / scores.state.running[DAY_MEAN][0] > 1 / 2
     ) {
       // The day's mean lags, so the size is renewed only while this very step is still far out.
       this.#findings.put({ ...open, size: this.#factor(open.since, step, model) });

@@ -13,6 +13,14 @@ export function read(array: usize, at: usize): Lanes {
 export function readOne(array: usize, at: usize): Lanes {
   return v128.load32_splat(array + (at << 2));
 }
+/** The values of `array` at the positions that the integers of `places` hold from `at` on. */
+export function gather(array: usize, places: usize, at: usize): Lanes {
+  const first = places + (at << 2);
+  let values = v128.load32_zero(array + (load<u32>(first) << 2));
+  values = v128.load32_lane(array + (load<u32>(first, 4) << 2), values, 1);
+  values = v128.load32_lane(array + (load<u32>(first, 8) << 2), values, 2);
+  return v128.load32_lane(array + (load<u32>(first, 12) << 2), values, 3);
+}
 export function write(array: usize, at: usize, value: Lanes): void {
   v128.store(array + (at << 2), value);
 }
@@ -28,6 +36,9 @@ export function times(a: Lanes, b: Lanes): Lanes {
 }
 export function over(a: Lanes, b: Lanes): Lanes {
   return f32x4.div(a, b);
+}
+export function root(a: Lanes): Lanes {
+  return f32x4.sqrt(a);
 }
 export function size(a: Lanes): Lanes {
   return f32x4.abs(a);

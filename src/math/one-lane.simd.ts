@@ -12,6 +12,9 @@ export function read(array: usize, at: usize): Lanes {
 export function readOne(array: usize, at: usize): Lanes {
   return read(array, at);
 }
+export function gather(array: usize, places: usize, at: usize): Lanes {
+  return read(array, load<u32>(places + (at << 2)));
+}
 export function write(array: usize, at: usize, value: Lanes): void {
   store<f32>(array + (at << 2), value);
 }
@@ -27,6 +30,9 @@ export function times(a: Lanes, b: Lanes): Lanes {
 }
 export function over(a: Lanes, b: Lanes): Lanes {
   return a / b;
+}
+export function root(a: Lanes): Lanes {
+  return sqrt<f32>(a);
 }
 export function size(a: Lanes): Lanes {
   return abs<f32>(a);

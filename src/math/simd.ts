@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
  * station, where one fused loop is several times as fast as a chain of tensor operations that each copy the data.
  */
 
-type Row = Float32Array | Uint8Array;
+type Row = Float32Array | Int32Array | Uint8Array;
 
 /** A kernel's arguments: the width of a batch, and then these in order. An array is passed as its address. */
 export interface Call {
@@ -59,7 +59,7 @@ export function runKernel(name: string, call: Call, kernels = fastestKernels()):
   const width = LINE * (Math.ceil(Math.min(n, fitting) / LINE) | 1);
   const sizes = [...constants.map(({ length }) => 4 * length), ...columnBytes.map((bytes) => bytes * width)];
   const { addresses, end, buffer } = allocate(kernels, sizes);
-  const [floats, bytes] = [new Float32Array(buffer), new Uint8Array(buffer)];
+  const [floats, integers, bytes] = [new Float32Array(buffer), new Int32Array(buffer), new Uint8Array(buffer)];
   for (const [at, values] of constants.entries()) floats.set(values, addresses[at] / 4);
   const [inputsAt, outputsAt] = [addresses.slice(constants.length), addresses.slice(-outputs.length)];
 
@@ -67,7 +67,8 @@ export function runKernel(name: string, call: Call, kernels = fastestKernels()):
     const count = Math.min(width, n - first);
     bytes.fill(0, count < width ? inputsAt[0] : outputsAt[0], end);
     inputs.forEach((rows, at) => {
-      const [heap, start] = rows[0] instanceof Uint8Array ? [bytes, inputsAt[at]] : [floats, inputsAt[at] / 4];
+      const heap = rows[0] instanceof Float32Array ? floats : rows[0] instanceof Uint8Array ? bytes : integers;
+      const start = inputsAt[at] / heap.BYTES_PER_ELEMENT;
       for (let i = 0; i < rows.length; i++) {
         heap.set(count === n ? rows[i] : rows[i].subarray(first, first + count), start + i * width);
       }

@@ -64,7 +64,9 @@ export function pipes(shared) {
         toKafka(kafka),
       ),
     );
-    const expected = (await recordsFromFile(readings, [...WINDOWS, '--no-health'])).filter(({ type }) => type !== 'window');
+    const expected = (await recordsFromFile(readings, [...WINDOWS, '--no-health'])).filter(
+      ({ type }) => type !== 'window',
+    );
     await expectRecords(await site.watch(OUTPUTS), expected);
     expect(problems).toEqual([expect.stringMatching(/readings:0 offset \d+/)]);
   });
