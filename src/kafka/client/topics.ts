@@ -140,17 +140,18 @@ export async function prepareTopics(link: Link, topics: Topics, settings: KafkaS
   const optional = wanted.filter(({ topic }) => topic === topics.incidents && !settings.kafkaIncidentsTopic);
   const needed = wanted.filter((one) => !optional.includes(one));
   await ensureTopics(link, admin, needed, log);
-  await requirePolicies(link, admin, topics);
+  let { incidents } = topics;
   try {
     await ensureTopics(link, admin, optional, log);
-    return topics;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     log.warn(
       `Kafka refused to create ${topics.incidents}, so incidents go to ${topics.details}. Create it and restart.`,
     );
-    return { ...topics, incidents: topics.details };
+    incidents = topics.details;
   }
+  await requirePolicies(link, admin, topics);
+  return { ...topics, incidents };
 }
 
 /** Deletes a partition's messages before `offset`. */
