@@ -1,13 +1,11 @@
-import type { Row } from './rows.js';
-
 /** A window's end counts this many times as much as its start, so that a change shows before it fills half of it. */
 const RECENCY = 4;
 
 /**
- * How much each knot of a stream's view counts, given the bins that it stands for. Stations lie furthest apart in a
- * storm or a smog, which would outvote the ordinary days, so a knot counts less the wider their spread.
+ * How much each knot of a stream's view counts, given the stations' spread there. They lie furthest apart in a storm or
+ * a smog, which would outvote the ordinary days, so a knot counts less by this `power` of its spread.
  */
-export function emphasized(widths: Float64Array, rows: readonly Row[]): Float64Array {
-  const usual = rows.reduce((sum, { spread }) => sum + spread, 0) / rows.length || 1;
-  return widths.map((width, i) => (width * RECENCY ** (i / rows.length)) / (1 + rows[i].spread / usual) ** 2);
+export function emphasisOf(spreads: readonly number[], power: number): number[] {
+  const usual = spreads.reduce((sum, spread) => sum + spread, 0) / spreads.length || 1;
+  return spreads.map((spread, i) => RECENCY ** (i / spreads.length) / (1 + spread / usual) ** power);
 }

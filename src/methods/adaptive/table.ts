@@ -1,7 +1,7 @@
 import { withinFloat32 } from '../../math/float32.js';
 import type { Frame, View } from '../../windows/frame.js';
 import { type Block, blockOf } from './blocks.js';
-import { emphasized } from './emphasis.js';
+import { emphasisOf } from './emphasis.js';
 import { type Knots, knotsOf, locate } from './knots.js';
 import { type Row, rowsOf } from './rows.js';
 import { firstOf, QUANTILE_SAMPLE, quantile, type Sampling } from './sample.js';
@@ -98,7 +98,8 @@ function describeView(
   const noise = mean(blocks.map((block) => block.noise)) * sharpness;
   const noiseVariance = widths.reduce((sum, width, i) => sum + (noise * width) / rows[i].usualMass, 0);
   const worth = Math.max(LEAST_WORTH, 1 - noiseVariance / variance || 0);
-  const weights = isStream ? emphasized(widths, rows) : widths;
+  const spreads = rows.map(({ spread }) => spread);
+  const weights = isStream ? Float64Array.from(emphasisOf(spreads, 2), (share, i) => share * widths[i]) : widths;
   const total = isStream ? varianceOf(rows, weights, sampling.panelOrder) : variance;
   const scales = weights.map((weight) => (total > 0 ? Math.sqrt((worth * weight) / total) : 0));
   const roughness = roughnessOf(blocks, sampling.order.length);

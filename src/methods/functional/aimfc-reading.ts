@@ -1,6 +1,9 @@
 import { principalComponents } from '../../math/components.js';
-import { type Dense, joinColumns, rowOf, tabulate } from '../../math/dense.js';
-import { product } from '../../math/linear.js';
+import { type Dense, joinColumns, rowOf, tabulate, takeRows } from '../../math/dense.js';
+import { product, transposed } from '../../math/linear.js';
+import { innerRange } from '../../math/select.js';
+import { emphasisOf } from '../adaptive/emphasis.js';
+import { QUANTILE_SAMPLE } from '../adaptive/sample.js';
 import type { Patterns } from '../method.js';
 import { withVariance } from '../shared/geometry.js';
 import { curveCoordinates } from '../shared/read-out.js';
@@ -19,16 +22,42 @@ export interface FittedView extends SplineView {
 /** More axes hold little but noise. */
 const AXES = 12;
 
+/** More than the default method's, since these curves are smoothed but keep the spikes that it leaves out. */
+const STORM_POWER = 3;
+
 /**
- * Stations x axes, for the clusters. Each view counts by its learnt weight: half as its fitted curves, in which the
- * strongest patterns decide, and half as its loadings, in which a faint pattern counts like a strong one.
+ * Stations x axes, for the clusters of a table. Each view counts by its learnt weight: half as its fitted curves, in
+ * which the strongest patterns decide, and half as its loadings, in which a faint pattern counts like a strong one.
  */
-export function scoresOf(views: readonly FittedView[]): Dense {
-  const parts = views.flatMap(({ U, V, weight, Phi }) =>
-    [curveCoordinates(U, V), V].map((part) => withVariance(part, weight * Phi.rows)),
+export function tableScores(views: readonly FittedView[]): Dense {
+  return onAxes(
+    views.flatMap(({ U, V, weight, Phi }) =>
+      [curveCoordinates(U, V), V].map((part) => withVariance(part, weight * Phi.rows)),
+    ),
   );
-  return withVariance(principalComponents(joinColumns(parts), AXES), 1);
 }
+
+/**
+ * The same for a window of a stream: the fitted curves, as far apart as the objective's weights put them. A faint
+ * pattern of one week is mostly chance, and would hide that a station has changed.
+ */
+export function streamScores(views: readonly FittedView[], order: Int32Array): Dense {
+  const sample = order.subarray(0, QUANTILE_SAMPLE);
+  return onAxes(
+    views.map(({ U, V, weight, Phi }) => {
+      const curves = product(U, transposed(takeRows(V, sample)));
+      const spreads = Array.from({ length: U.rows }, (_, i) => {
+        const [low, high] = innerRange(rowOf(curves, i), Math.round((sample.length - 1) / 10));
+        return high - low;
+      });
+      const scales = emphasisOf(spreads, STORM_POWER).map((share) => Math.sqrt(share * weight * Phi.rows));
+      const weighed = tabulate(U.rows, U.columns, (i, c) => scales[i] * U.data[i * U.columns + c]);
+      return curveCoordinates(weighed, V);
+    }),
+  );
+}
+
+const onAxes = (parts: readonly Dense[]) => withVariance(principalComponents(joinColumns(parts), AXES), 1);
 
 export function fittedCurve({ Phi, U, offset, scale }: FittedView, loadings: Float64Array): Float64Array {
   const coefficients = product(U, { rows: loadings.length, columns: 1, data: loadings });

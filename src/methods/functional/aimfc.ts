@@ -8,7 +8,7 @@ import type { FitContext, Method } from '../method.js';
 import { descend } from '../shared/descend.js';
 import { warmStopping } from '../shared/params.js';
 import type { ReadOutState } from '../shared/read-out.js';
-import { type FittedView, fittedCurve, patternsOf, scoresOf } from './aimfc-reading.js';
+import { type FittedView, fittedCurve, patternsOf, streamScores, tableScores } from './aimfc-reading.js';
 import { FLOOR, freshFactors, type SavedFactors, type Start, shiftedFactors } from './aimfc-start.js';
 import { type Factors, firstFactors, iterate, type Problem, problemOf } from './aimfc-updates.js';
 import { bestCurves } from './best-curves.js';
@@ -44,8 +44,10 @@ export const aimfc: Method<AimfcParams, AimfcState> = async (frame, context, pre
     const loadingOf = (j: number, c: number) => (view.counts[j] > 0 ? V[v] : consensus).data[j * consensus.columns + c];
     return { ...view, U: U[v], V: tabulate(stations.length, consensus.columns, loadingOf), weight: viewWeights[v] };
   });
-  const sample = samplingOf(stations.length).order.slice(0, sampleSize(frame, context.clusters));
-  const scene = { scores: scoresOf(fitted), sample, aspects: (points: Dense) => [points] };
+  const { order } = samplingOf(stations.length);
+  const sample = order.slice(0, sampleSize(frame, context.clusters));
+  const scores = window ? streamScores(fitted, order) : tableScores(fitted);
+  const scene = { scores, sample, aspects: (points: Dense) => [points] };
   const { followed, ...clusters } = await follow(frame, scene, context, previous && followedIn(previous, context));
   const saved = views.map(({ variable, first }, v) => ({ variable, first, U: U[v], V: V[v] }));
   return {
