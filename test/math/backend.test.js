@@ -168,9 +168,9 @@ describe.runIf(process.platform === 'linux' && process.arch === 'x64')('setup:na
 const canEmulate = hasNative && process.arch === 'x64' && spawnSync('qemu-x86_64', ['--version']).status === 0;
 
 describeGiven(canEmulate, 'tfjs-node and qemu-x86_64', 'on a processor without AVX', () => {
-  test('auto falls back to WASM', () => {
+  test.each(['Nehalem', 'qemu64'])('auto falls back to WASM: %s', (processor) => {
     const script = `console.log((await (await import('./dist/math/backend.js')).useBackend('auto')).reason)`;
-    const command = ['-cpu', 'Nehalem', process.execPath, '--input-type=module', '--eval', script];
+    const command = ['-cpu', processor, process.execPath, '--input-type=module', '--eval', script];
     const { signal, stdout } = spawnSync('qemu-x86_64', command, { cwd: root, env: cleanEnv, encoding: 'utf8' });
     expect([signal, stdout]).toEqual([null, 'TensorFlow needs AVX, which this processor lacks\n']);
   });
