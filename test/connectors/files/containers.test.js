@@ -66,3 +66,18 @@ it('refuses an archive whose checksum is wrong, and does not pass over that file
   bytes[bytes.lastIndexOf('PK\x01\x02') + 16] ^= 1;
   await expect(readInputs([file('a.zip', bytes)])).rejects.toThrow(/checksum of export\/b.csv/);
 });
+
+it('reads or refuses a Parquet file whichever byte of its footer is wrong, and leaves no failure uncaught', async () => {
+  const sound = bytesOf('duckdb-date-and-time.parquet');
+  const footerEnd = sound.length - 8;
+  let refused = 0;
+  for (let at = footerEnd - sound.readUInt32LE(footerEnd); at < footerEnd; at++) {
+    const bytes = Buffer.from(sound);
+    bytes[at] ^= 0x10;
+    await readInputs([file('footer.parquet', bytes)]).catch((error) => {
+      expect(error, `byte ${at}`).toBeInstanceOf(InputError);
+      refused++;
+    });
+  }
+  expect(refused).toBeGreaterThan(100);
+});

@@ -1,7 +1,16 @@
 import { open } from 'node:fs/promises';
+import { isDeepStrictEqual } from 'node:util';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { decompress as unzstd } from 'fzstd';
-import { type AsyncBuffer, type Compressors, parquetMetadataAsync, parquetScan, parquetSchema } from 'hyparquet';
+import {
+  type AsyncBuffer,
+  type ColumnMetaData,
+  type Compressors,
+  parquetMetadataAsync,
+  parquetScan,
+  parquetSchema,
+  type SchemaTree,
+} from 'hyparquet';
 import { snappyUncompressor } from 'hysnappy';
 import lz4 from 'lz4js';
 import { type InputFile, Unreadable } from '../file.js';
@@ -77,12 +86,29 @@ const partitionsIn = (path: string) =>
 const cellOf = (value: Plain) =>
   typeof value === 'number' ? numberCell(value) : value === null ? '' : textCell(String(value));
 
+const leavesOf = ({ children, path }: SchemaTree): string[][] =>
+  children.length > 0 ? children.flatMap(leavesOf) : [path];
+
+/** hyparquet starts to read every chunk that is listed, and leaves the failure of one that it does not await uncaught. */
+function checkChunks(chunks: ColumnMetaData[], schema: SchemaTree, byteLength: number): void {
+  const paths = chunks.map(({ path_in_schema }) => path_in_schema);
+  if (!isDeepStrictEqual(paths, schema.children.flatMap(leavesOf)))
+    throw new Error('its columns differ from its schema');
+  for (const { dictionary_page_offset, data_page_offset, total_compressed_size } of chunks) {
+    const [start, length] = [Number(dictionary_page_offset || data_page_offset), Number(total_compressed_size)];
+    if (!(start >= 0 && length >= 0 && start + length <= byteLength)) throw new Error('a column lies past its end');
+  }
+}
+
 async function checkedMetadata(container: Container) {
-  const metadata = await parquetMetadataAsync(await bufferOf(container));
+  const buffer = await bufferOf(container);
+  const metadata = await parquetMetadataAsync(buffer);
+  const schema = parquetSchema(metadata);
   const codecs = ['UNCOMPRESSED', ...Object.keys(compressorsFor(container))];
   let bytes = 0;
   for (const { columns, num_rows } of metadata.row_groups) {
     const chunks = columns.flatMap(({ meta_data }) => meta_data ?? []);
+    checkChunks(chunks, schema, buffer.byteLength);
     const { codec } = chunks.find((chunk) => !codecs.includes(chunk.codec)) ?? {};
     if (codec)
       throw new Unreadable(`${container.file.label}: it is packed with ${codec}. Write it with snappy or zstd.`);
@@ -94,16 +120,14 @@ async function checkedMetadata(container: Container) {
     checkUnpacked(bytes, container);
     checkHeld(size, container, 'a group of its rows', 'Write it with smaller row groups.');
   }
-  return metadata;
+  return { metadata, schemas: schema.children };
 }
 
 /** A Parquet file as CSV, or as NDJSON if its columns nest. One group of rows is in memory at a time. */
 export async function tableOf(container: Container): Promise<InputFile> {
   const { file } = container;
   const refuse = (error: unknown) => Promise.reject(damaged(container, WHAT, error));
-  const { metadata, schemas } = await checkedMetadata(container)
-    .then((checked) => ({ metadata: checked, schemas: parquetSchema(checked).children }))
-    .catch(refuse);
+  const { metadata, schemas } = await checkedMetadata(container).catch(refuse);
   const own = schemas.map(({ element }) => element.name);
   const partitions = partitionsIn(file.path).filter(({ name }) => !own.includes(name));
   const names = [...partitions.map(({ name }) => name), ...own];
