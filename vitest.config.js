@@ -1,7 +1,14 @@
 import { defineConfig } from 'vitest/config';
 
-/** `npm run test:slow`: each of these takes about a minute or more. */
-const SLOW = ['test/kafka/broker.test.js', 'test/deploy/prometheus.test.js', 'test/tracking/stream-figures.test.js'];
+/** `npm run test:slow`: each of these takes twenty seconds or more. */
+const SLOW = [
+  'test/kafka/broker.test.js',
+  'test/deploy/prometheus.test.js',
+  'test/tracking/stream-figures.test.js',
+  'test/archive/archive.test.js',
+  'test/pipeline/resume.test.js',
+  'test/methods/functional/aimfc.test.js',
+];
 
 export default defineConfig({
   test: {
