@@ -1,7 +1,7 @@
 // Run by `npm run test:faults`. FAULT_SEED chooses other moments, and FAULT_KILLS their number.
 import { spawn } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { beforeEach, expect, it } from 'vitest';
 import { startCluster } from '../../scripts/kafka/broker.js';
 import { describeWithData } from '../support/shared-data.js';
 import { disturbable } from './disturbance.js';
@@ -15,8 +15,11 @@ const LEAST_SLICES = 108;
 const seed = Number(process.env.FAULT_SEED ?? 1);
 
 let broker;
-beforeAll(async () => {
+// A cluster for each test: minutes after brokers restart, Kafka moves coordinators back, and their groups join again.
+beforeEach(async ({ onTestFinished }) => {
   broker = await startCluster();
+  // The first to be registered runs last, when the test's clients have left.
+  onTestFinished(broker.remove);
   // It keeps a core busy, and ends by itself if this process is killed.
   const busy = spawn(process.execPath, [
     '--eval',
@@ -24,7 +27,6 @@ beforeAll(async () => {
   ]);
   return () => busy.kill();
 });
-afterAll(() => broker?.remove());
 
 it(`publishes each record once through ${KILLS} kills, two freezes and killed brokers, seed ${seed}`, async () => {
   const pipeline = await disturbable(broker, LEAST_SLICES + KILLS, seed, 3);
@@ -79,6 +81,7 @@ it('keeps its place in the group through a real fit that outlasts the heartbeat 
   // A rebalance would show by the next heartbeats.
   await sleep(3000);
   const sinceReady = instance.logged.slice(instance.logged.indexOf('Ready.'));
-  expect(sinceReady).toEqual(['Ready.']);
+  const isAboutTheData = (line) => /^(Comparing |There is too little history )/.test(line);
+  expect(sinceReady.filter((line) => !isAboutTheData(line))).toEqual(['Ready.']);
   console.log(`A fit of ${fits()[0].toFixed(1)} s, with a heartbeat every second: no rebalance.`);
 });

@@ -95,7 +95,8 @@ export async function openSite(broker, { partitions = 6, config = {} } = {}) {
       const consumer = await connected(kafka.consumer({ ...options, retry: { retries: 30 } }));
       const lists = names.map(() => []);
       const lastOffsets = new Map();
-      await consumer.subscribe({ topics, fromBeginning: true });
+      // One broker of a cluster may list a new topic before another knows it.
+      await waitFor(() => consumer.subscribe({ topics, fromBeginning: true }));
       await consumer.run({
         async eachBatch({ batch: { topic: from, partition, messages } }) {
           for (const { offset, key, value } of messages) {
