@@ -19,7 +19,11 @@ export async function expectBeijingAsFromFiles(broker, variables) {
     fileRecords([...files, ...windows]),
   ]);
   expect(replay.code, replay.stderr).toBe(0);
-  site.start([...windows, '--idle', '1s']);
+  // The end of a file closes its last bin, so that it is judged. On a stream only later readings do.
+  const time = new Date(Date.parse(expected.at(-1).windowEnd) + 3 * 3_600_000).toISOString();
+  const later = ['badaling', 'tiantan'].map((station) => ({ time, station, variable: variables[0], value: 1 }));
+  await site.send(later.map(messageOf));
+  site.start([...windows, '--idle', '0']);
   await expectRecords(await site.watch(OUTPUTS), expected, 500_000);
   return expected.filter(({ type }) => type === 'window').length;
 }
