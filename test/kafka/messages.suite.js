@@ -4,7 +4,7 @@ import { runCli } from '../support/cli.js';
 import { schemaFaults } from '../support/schemas.js';
 import { dataPath, describeGiven, describeWithData } from '../support/shared-data.js';
 import { expectRecords, hasCommand, messageOf, openSite, waitFor } from './site.js';
-import { fileRecords, ndjson, OUTPUTS, recordsFromFile, simulate, WINDOWS } from './streams.js';
+import { fileRecords, HOUR_MS, ndjson, OUTPUTS, recordsFromFile, simulate, WINDOWS } from './streams.js';
 
 const CODECS = ['gzip', 'snappy', 'lz4', 'zstd'];
 const SMALL = [...WINDOWS, '--idle', '1s', '--kafka-partitions', '1'];
@@ -20,7 +20,7 @@ export async function expectBeijingAsFromFiles(broker, variables) {
   ]);
   expect(replay.code, replay.stderr).toBe(0);
   // The end of a file closes its last bin, so that it is judged. On a stream only later readings do.
-  const time = new Date(Date.parse(expected.at(-1).windowEnd) + 3 * 3_600_000).toISOString();
+  const time = new Date(Date.parse(expected.at(-1).windowEnd) + 3 * HOUR_MS).toISOString();
   const later = ['badaling', 'tiantan'].map((station) => ({ time, station, variable: variables[0], value: 1 }));
   await site.send(later.map(messageOf));
   site.start([...windows, '--idle', '0']);
